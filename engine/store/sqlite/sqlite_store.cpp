@@ -239,12 +239,14 @@ void SqliteStore::commit(Turn turn) {
   if (access_ == Access::write) {
     commit_writes();
     made_file_ = false;
+    // Before the turn ends: up to 3.51.2, SQLite loses commits if a writer starts the log again
+    // just as a checkpoint begins.
+    if (role_ == Role::user && log_is_long()) checkpoint();
   } else if (in_transaction()) {
     commit_.run();
   }
   access_ = Access::none;
   if (lock_ && turn == Turn::release) lock_->release_turn();
-  if (role_ == Role::user && log_is_long()) checkpoint();
 }
 
 // A commit that fails at its sync has left a whole transaction in the log. Nobody sees it now, but
