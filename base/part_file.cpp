@@ -2,7 +2,6 @@
 
 #include <dirent.h>
 #include <fcntl.h>
-#include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -34,6 +33,12 @@ std::string part_stem(const std::string& path) {
 
 std::string link_to(int fd) { return "/proc/self/fd/" + std::to_string(fd); }
 
+// One byte, which SQLite does not use. On NFS and SMB, flock would lock them all against SQLite.
+bool lock_part(int fd, int command) {
+  struct flock first_byte = {.l_type = F_WRLCK, .l_whence = SEEK_SET, .l_start = 0, .l_len = 1};
+  return fcntl(fd, command, &first_byte) == 0;
+}
+
 void remove_part(const std::string& name) {
   for (const char* suffix : {"-wal", "-shm", "-journal", "-lock", ""}) {
     unlink((name + suffix).c_str());
@@ -50,7 +55,7 @@ void remove_abandoned_parts(const std::string& path) {
     const std::string part = folder + entry->d_name;
     const int fd = open(part.c_str(), O_RDWR | O_NOFOLLOW | O_NONBLOCK | O_CLOEXEC);
     if (fd < 0) continue;
-    if (flock(fd, LOCK_EX | LOCK_NB) == 0) remove_part(part);
+    if (lock_part(fd, F_OFD_SETLK)) remove_part(part);
     close(fd);
   }
 }
@@ -103,7 +108,7 @@ void PartFile::open_with_name() {
     fd_ = mkostemp(name_.data(), O_CLOEXEC);
     if (fd_ < 0) throw system_error(path_, "write it");
     // Until it is locked, another process may take it for abandoned.
-    flock(fd_, LOCK_EX);
+    lock_part(fd_, F_OFD_SETLKW);
     struct stat status {};
     if (fstat(fd_, &status) != 0 || status.st_nlink != 0) return;
     close(fd_);
@@ -112,7 +117,7 @@ void PartFile::open_with_name() {
 
 void PartFile::keep() {
   if (name_.empty()) {
-    flock(fd_, LOCK_EX);
+    lock_part(fd_, F_OFD_SETLKW);
     name_ = name_part(fd_, path_);
   }
   if (std::rename(name_.c_str(), path_.c_str()) != 0) throw system_error(path_, "replace it");

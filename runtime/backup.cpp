@@ -38,12 +38,14 @@ std::string backup_path(const Settings& settings, const std::string& file) {
   return path;
 }
 
-std::unique_ptr<protocol::Channel> open_backup(const Settings& settings, const std::string& path) {
+std::unique_ptr<protocol::Channel> open_backup(const Settings& settings, const std::string& path,
+                                               bool is_private = false) {
   // A copy goes through its data once, so a large cache would gain it little.
   constexpr std::uint32_t most_cache_mb = 128;
   return backend::open_local_channel(
       {.database = path,
-       .cache_bytes = std::size_t{std::min(settings.cache_mb, most_cache_mb)} << 20});
+       .cache_bytes = std::size_t{std::min(settings.cache_mb, most_cache_mb)} << 20,
+       .is_private = is_private});
 }
 
 bool holds_anything(protocol::Channel& channel) {
@@ -79,7 +81,7 @@ class NewCopy {
 
   void fill(protocol::Channel& from) {
     {
-      const auto copy = open_backup(settings_, part_.name());
+      const auto copy = open_backup(settings_, part_.name(), true);
       pour(from, *copy);
       copy->end(protocol::Ending::finish);
     }

@@ -12,6 +12,7 @@ struct StoreOptions {
   std::string database;
   std::size_t cache_bytes = std::size_t{512} << 20;  // Taken only as needed.
   std::chrono::milliseconds wait{60'000};            // For the writer's turn.
+  bool is_private = false;  // No other process opens the file, so it may be on any file system.
 };
 
 // Touches nothing until the first transaction.

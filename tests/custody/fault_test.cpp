@@ -9,6 +9,7 @@
 #include "backend/local_channel.h"
 #include "tests/custody/faulty_disk.h"
 #include "tests/custody/library.h"
+#include "tests/support/unprivileged.h"
 
 namespace vsamt::test {
 namespace {
@@ -212,19 +213,7 @@ TEST_CASE_FIXTURE(Library, "the three commands leave a foreign or newer file unt
   CHECK(read("vsamt.db") == before);
 }
 
-// Modes mean nothing to root, so root becomes somebody else for a while.
-class Unprivileged {
- public:
-  Unprivileged() { REQUIRE((!was_root_ || seteuid(65534) == 0)); }
-  ~Unprivileged() { CHECK((!was_root_ || seteuid(0) == 0)); }
-  Unprivileged(const Unprivileged&) = delete;
-  Unprivileged& operator=(const Unprivileged&) = delete;
-
- private:
-  bool was_root_ = geteuid() == 0;
-};
-
-TEST_CASE_FIXTURE(Library, "a read-only database is read or clearly refused, and never changed") {
+TEST_CASE_FIXTURE(Library, "a read-only database is read, and never changed") {
   REQUIRE(vsamt({"backup", "good.bak"}).code == 0);
   const std::string before = read("vsamt.db");
   const auto open_backup = [&] {
@@ -236,7 +225,8 @@ TEST_CASE_FIXTURE(Library, "a read-only database is read or clearly refused, and
     const Unprivileged user;
     CHECK(open_backup()->check(false).records == 8);
     CHECK(error_of([&] { hire(*open_backup()); }) == Containing{"ermission"});
-    CHECK(error_of([&] { return connect()->check(false); }) == Containing{"read-only folder"});
+    CHECK(connect()->check(false).records == 8);
+    CHECK(error_of([&] { hire(*connect()); }) == Containing{"ermission"});
   }
   chmod(path("").c_str(), 0777);
   {

@@ -87,12 +87,11 @@ FaultyDisk::FaultyDisk(const std::string& database)
     files_[suffix].synced = access(path.c_str(), F_OK) == 0 ? read_file(path) : "";
   }
   DiskHooks::disk = this;
-  DiskHooks::real_vfs = sqlite3_vfs_find(nullptr);
+  DiskHooks::real_vfs = sqlite3_vfs_find("unix");
   DiskHooks::vfs = *DiskHooks::real_vfs;
-  DiskHooks::vfs.zName = "faulty";
   DiskHooks::vfs.xOpen = DiskHooks::open;
   DiskHooks::vfs.xDelete = DiskHooks::remove;
-  sqlite3_vfs_register(&DiskHooks::vfs, 1);
+  sqlite3_vfs_register(&DiskHooks::vfs, 1);  // As the default, it is the first of its name.
 }
 
 FaultyDisk::~FaultyDisk() {

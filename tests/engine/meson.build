@@ -2,6 +2,7 @@ suites += {
   'engine': {
     'sources': files(
       'block_pool_test.cpp',
+      'guarded_file_test.cpp',
       'paged_index_test.cpp',
       'sqlite_file_test.cpp',
       'store_contract_test.cpp',

@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "base/flaws.h"
+#include "engine/store/sqlite/guarded_vfs.h"
 #include "engine/store/sqlite/page_memory.h"
 
 namespace vsamt::store::sqlite {
@@ -18,7 +19,7 @@ void Connection::open(bool create) {
                     (create ? SQLITE_OPEN_CREATE : 0);
   // Debian's SQLite reads a name that starts with "file:" as a URI, and ":memory:" as no file.
   const std::string name = path_.starts_with('/') ? path_ : "./" + path_;
-  if (sqlite3_open_v2(name.c_str(), &handle_, flags, nullptr) == SQLITE_OK) return;
+  if (sqlite3_open_v2(name.c_str(), &handle_, flags, guarded_vfs()) == SQLITE_OK) return;
   const int cause = sqlite3_system_errno(handle_);
   close();
   throw Error(fmt::format("{}: cannot open the database: {}; check the path and its permissions",
@@ -61,13 +62,17 @@ void Connection::fail(int code) {
     case SQLITE_CANTOPEN:
     case SQLITE_PERM:
       throw error(Kind::environment,
-                  "no permission to write the database, its -wal and -shm files or its folder; "
-                  "check their modes (only a backup can be read in a read-only folder)");
+                  "no permission to use the database, its -wal and -shm files or its folder; "
+                  "check their owners and modes");
     case SQLITE_CORRUPT:
       report_damage("its file is cut short or overwritten");
     case SQLITE_NOMEM:
       throw error(Kind::storage, "out of memory; lower the cache setting");
     case SQLITE_IOERR:
+      if (code == SQLITE_IOERR_VNODE) {
+        throw error(Kind::busy,
+                    "another program changed the file while it was being read; run the job again");
+      }
       throw error(cause == EFBIG || cause == ENOSPC || cause == EDQUOT ? Kind::full : Kind::storage,
                   fmt::format("I/O error ({}); mend the cause and run the job again",
                               cause != 0 ? std::strerror(cause) : sqlite3_errstr(code)));

@@ -1,8 +1,6 @@
 #include "engine/store/sqlite/lock_file.h"
 
-#include <fcntl.h>
 #include <fmt/core.h>
-#include <pthread.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -10,9 +8,7 @@
 #include <cerrno>
 #include <climits>
 #include <cstdlib>
-#include <mutex>
 #include <utility>
-#include <vector>
 
 #include "base/error.h"
 
@@ -22,96 +18,40 @@ namespace {
 constexpr int users_byte = 0;
 constexpr int turn_byte = 1;
 
-// A child shares these locks for as long as it keeps the descriptors, so it closes them at once.
-class OpenLocks {
- public:
-  static OpenLocks& all() {
-    static auto* const instance = new OpenLocks;  // Outlives every store, even at exit.
-    return *instance;
-  }
-
-  void add(int* fd) {
-    const std::lock_guard guard(mutex_);
-    fds_.push_back(fd);
-  }
-  void remove(int* fd) {
-    const std::lock_guard guard(mutex_);
-    std::erase(fds_, fd);
-  }
-
- private:
-  OpenLocks() {
-    pthread_atfork([] { all().mutex_.lock(); }, [] { all().mutex_.unlock(); },
-                   [] {
-                     for (int* fd : all().fds_) ::close(std::exchange(*fd, -1));
-                     all().fds_.clear();
-                     all().mutex_.unlock();
-                   });
-  }
-
-  std::mutex mutex_;
-  std::vector<int*> fds_;
-};
-
-// Fork handlers that are registered later run earlier, and one of those may close a store.
-[[gnu::constructor]] void register_before_others() { OpenLocks::all(); }
-
 }  // namespace
 
 LockFile::LockFile(const std::string& database, Duration wait)
     : database_(database), path_(database + "-lock"), wait_(wait) {
-  while (!join()) close();
+  while (!join()) file_.close();
 }
 
 // False if the last user removed the file just as we opened it.
 bool LockFile::join() {
-  struct stat database {};
-  const mode_t mode = stat(database_.c_str(), &database) == 0 ? database.st_mode & 0666 : 0644;
-  fd_ = open(path_.c_str(), O_RDWR | O_CREAT | O_CLOEXEC | O_NOFOLLOW, mode);
-  if (fd_ < 0) {
+  // A reader's file would be that user's, and the database's owner could not write it.
+  if ((!may_write(database_) && errno != ENOENT) || !file_.open_beside(database_, path_)) {
     open_errno_ = errno;
     return true;
   }
-  OpenLocks::all().add(&fd_);
-  if (!lock_in_time(users_byte, F_RDLCK)) {
-    close();
+  if (!lock_in_time(users_byte, Mode::shared)) {
     throw Error(
         database_ + ": a central version has the database; run the job again to go through it",
         Error::Kind::busy);
   }
   struct stat lock {};
-  if (fstat(fd_, &lock) != 0) return true;
-  // Whoever may write the database must be able to write this file, whatever our umask.
-  if ((lock.st_mode & 0666) != mode) fchmod(fd_, mode);
-  if (geteuid() == 0 && lock.st_uid != database.st_uid) {
-    [[maybe_unused]] const int ignored = fchown(fd_, database.st_uid, database.st_gid);
-  }
-  return lock.st_nlink > 0;
+  return fstat(file_.descriptor(), &lock) != 0 || lock.st_nlink > 0;
 }
 
 LockFile::~LockFile() {
   if (become_sole_user()) unlink(path_.c_str());
-  close();
-}
-
-void LockFile::close() {
-  if (fd_ < 0) return;
-  OpenLocks::all().remove(&fd_);
-  ::close(std::exchange(fd_, -1));
-}
-
-bool LockFile::try_lock(int byte, short type) const {
-  struct flock range = {.l_type = type, .l_whence = SEEK_SET, .l_start = byte, .l_len = 1};
-  return fcntl(fd_, F_OFD_SETLK, &range) == 0;
 }
 
 // Polls, because a blocking wait can be ended only by a signal, and those are the program's.
-bool LockFile::lock_in_time(int byte, short type) const {
+bool LockFile::lock_in_time(int byte, Mode mode) const {
   constexpr Duration wait_to_join{5000};
   const Duration wait = byte == users_byte ? wait_to_join : wait_;
   const auto deadline = std::chrono::steady_clock::now() + wait;
-  for (useconds_t pause = 200; !try_lock(byte, type); pause = std::min(2 * pause, 8000U)) {
-    if (errno != EAGAIN && errno != EACCES && errno != EINTR) throw system_error(path_, "lock it");
+  for (useconds_t pause = 200; !file_.try_lock({byte}, mode); pause = std::min(2 * pause, 8000U)) {
+    if (!RangeLocks::was_busy()) throw system_error(path_, "lock it");
     if (std::chrono::steady_clock::now() >= deadline) return false;
     usleep(pause);
   }
@@ -120,11 +60,12 @@ bool LockFile::lock_in_time(int byte, short type) const {
 
 bool LockFile::get_turn_in_time() {
   if (has_turn_) return true;
-  if (fd_ < 0) {
+  if (!file_.is_open()) {
+    const std::string& subject = may_write(database_) ? path_ : database_;
     errno = open_errno_;
-    throw system_error(path_, "write it");
+    throw system_error(subject, "write it");
   }
-  return has_turn_ = lock_in_time(turn_byte, F_WRLCK);
+  return has_turn_ = lock_in_time(turn_byte, Mode::exclusive);
 }
 
 void LockFile::take_turn() {
@@ -136,11 +77,11 @@ void LockFile::take_turn() {
 }
 
 void LockFile::release_turn() {
-  if (std::exchange(has_turn_, false)) static_cast<void>(try_lock(turn_byte, F_UNLCK));
+  if (std::exchange(has_turn_, false)) file_.unlock({turn_byte});
 }
 
 void LockFile::wait_to_be_sole_user() {
-  if (!get_turn_in_time() || !lock_in_time(users_byte, F_WRLCK)) {
+  if (!get_turn_in_time() || !lock_in_time(users_byte, Mode::exclusive)) {
     throw Error(database_ + ": jobs are using the database in local mode; let them end first",
                 Error::Kind::busy);
   }
@@ -149,15 +90,13 @@ void LockFile::wait_to_be_sole_user() {
 bool LockFile::has_sole_user(const std::string& database) {
   char resolved[PATH_MAX];
   if (!realpath(database.c_str(), resolved)) return false;
-  const int fd = open((std::string(resolved) + "-lock").c_str(),
-                      O_RDONLY | O_CLOEXEC | O_NOFOLLOW | O_NONBLOCK);
-  if (fd < 0) return false;
-  struct flock range = {.l_type = F_RDLCK, .l_whence = SEEK_SET, .l_start = users_byte, .l_len = 1};
-  const bool held = fcntl(fd, F_OFD_GETLK, &range) == 0 && range.l_type != F_UNLCK;
-  ::close(fd);
-  return held;
+  RangeLocks file;
+  return file.open(std::string(resolved) + "-lock", RangeLocks::Open::to_read) &&
+         file.held_by_others({users_byte}) == Mode::exclusive;
 }
 
-bool LockFile::become_sole_user() { return fd_ >= 0 && try_lock(users_byte, F_WRLCK); }
+bool LockFile::become_sole_user() {
+  return file_.is_open() && file_.try_lock({users_byte}, Mode::exclusive);
+}
 
 }  // namespace vsamt::store::sqlite

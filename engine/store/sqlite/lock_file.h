@@ -3,17 +3,18 @@
 #include <chrono>
 #include <string>
 
+#include "engine/store/sqlite/range_locks.h"
+
 namespace vsamt::store::sqlite {
 
 // The file DATABASE-lock, which says who uses a database and whose turn it is to write.
 //
-// SQLite's own write lock ends at each commit, but a run unit keeps its turn across commits. The
-// kernel drops these locks when their holder dies, and a forked child does not inherit them.
+// SQLite's own write lock ends at each commit, but a run unit keeps its turn across commits.
 class LockFile {
  public:
   using Duration = std::chrono::milliseconds;
 
-  // Joins the database's users. Where the file cannot be made, this user can only read.
+  // Joins the database's users. One who may not write the database, or this file, can only read.
   LockFile(const std::string& database, Duration wait);
 
   // The last user removes the file.
@@ -34,16 +35,16 @@ class LockFile {
   [[nodiscard]] static bool has_sole_user(const std::string& database);
 
  private:
+  using Mode = RangeLocks::Mode;
+
   [[nodiscard]] bool join();
   [[nodiscard]] bool get_turn_in_time();
-  [[nodiscard]] bool try_lock(int byte, short type) const;
-  [[nodiscard]] bool lock_in_time(int byte, short type) const;
-  void close();
+  [[nodiscard]] bool lock_in_time(int byte, Mode mode) const;
 
   std::string database_;
   std::string path_;
   Duration wait_;
-  int fd_ = -1;
+  RangeLocks file_;
   int open_errno_ = 0;
   bool has_turn_ = false;
 };

@@ -10,6 +10,7 @@
 
 #include "base/error.h"
 #include "engine/store/sqlite/file_check.h"
+#include "engine/store/sqlite/file_place.h"
 #include "engine/store/sqlite/format.h"
 #include "engine/store/sqlite/gathered_log.h"
 #include "engine/store/sqlite/query.h"
@@ -66,6 +67,18 @@ void require_one_name(Connection& connection) {
               Error::Kind::environment);
 }
 
+// Asks the file's header, because SQLite would open the log to answer.
+bool has_log(Connection& connection) {
+  constexpr int read_version_byte = 19;
+  constexpr char with_log = 2;
+  sqlite3_file* file = nullptr;
+  sqlite3_file_control(connection.handle(), "main", SQLITE_FCNTL_FILE_POINTER, &file);
+  char version = 0;
+  file->pMethods->xRead(file, &version, 1, read_version_byte);
+  return version == with_log ||
+         !file_is_absent(sqlite3_filename_wal(sqlite3_db_filename(connection.handle(), "main")));
+}
+
 void set_flag(Connection& connection, int option, bool value) {
   sqlite3_db_config(connection.handle(), option, static_cast<int>(value), nullptr);
 }
@@ -116,6 +129,10 @@ bool SqliteStore::try_connect(bool create) {
   sqlite3_busy_timeout(
       handle,
       static_cast<int>(std::clamp(options_.wait, shortest_busy_wait, longest_busy_wait).count()));
+  if (role_ != Role::guest && !options_.is_private) {
+    objection_to_log_ = objection_to(place_of(sqlite3_db_filename(handle, "main")));
+    if (!objection_to_log_.empty() && has_log(connection_)) refuse_log();
+  }
   // Closing would copy a log into the file, which must stay untouched if it is not ours.
   const char* const log = sqlite3_filename_wal(sqlite3_db_filename(handle, "main"));
   set_flag(connection_, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, !file_is_absent(log));
@@ -151,6 +168,10 @@ bool SqliteStore::try_connect(bool create) {
       },
       this);
   return true;
+}
+
+void SqliteStore::refuse_log() const {
+  throw Error(name() + ": " + objection_to_log_, Error::Kind::environment);
 }
 
 // SQLite turns this into a number of pages at once, so a new file needs it again when it has our
@@ -202,6 +223,7 @@ bool SqliteStore::start_transaction(Access access) {
   if (access == Access::write && !has_written_) {
     if (!formatted_) static_cast<void>(has_format(connection_));  // Refuses another's file.
     require_one_name(connection_);
+    if (!objection_to_log_.empty()) refuse_log();
     prepare_for_writing(connection_);
     has_written_ = true;
   }
@@ -239,8 +261,7 @@ void SqliteStore::commit(Turn turn) {
   if (access_ == Access::write) {
     commit_writes();
     made_file_ = false;
-    // Before the turn ends: up to 3.51.2, SQLite loses commits if a writer starts the log again
-    // just as a checkpoint begins.
+    // Before the turn ends, because a checkpoint and a writer exclude each other (see LogIndex).
     if (role_ == Role::user && log_is_long()) checkpoint();
   } else if (in_transaction()) {
     commit_.run();

@@ -60,6 +60,7 @@ class SqliteStore final : public Store {
   [[nodiscard]] bool try_connect(bool create);
   [[nodiscard]] bool start_transaction(Access access);
   [[nodiscard]] bool in_transaction() const;
+  [[noreturn]] void refuse_log() const;
   void limit_cache();
   void commit_writes();
   void remove_file_if_unused();
@@ -85,6 +86,7 @@ class SqliteStore final : public Store {
   std::map<ObjectId, RowTable> tables_;
   std::map<std::pair<ObjectId, std::size_t>, PagedIndex> indexes_;
 
+  std::string objection_to_log_;  // If there is one, the file can only be read, and only if sealed.
   Access access_ = Access::none;
   std::optional<std::uint64_t> seen_version_;
   bool formatted_ = false;
