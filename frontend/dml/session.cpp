@@ -42,6 +42,12 @@ const std::shared_ptr<Sessions>& Sessions::of(RunUnit& run_unit) {
   return run_unit.dml_sessions;
 }
 
+void Sessions::unbind_programs() {
+  for (auto& [control, session] : all_) {
+    if (session.role() == Session::Role::program) session.unbind();
+  }
+}
+
 DmlReply Session::execute(Call call) {
   const DmlVerb verb = call.request.verb;
   try {
@@ -63,7 +69,14 @@ DmlReply Session::dispatch(Call& call) {
 
 DmlReply Session::send(DmlRequest& request) {
   request.subschema = scope_->subschema().name;
-  return run_unit_.channel().dml(request);
+  DmlReply reply = run_unit_.channel().dml(request);
+  const int minor = reply.status % 100;
+  if (minor == raw(Minor::deadlock) || minor == raw(Minor::area_locked)) {
+    Sessions::LostWaits& lost = Sessions::of(run_unit_)->lost_waits_;
+    lost = {lost.count + 1,
+            reply.message.empty() ? fmt::format("DML status {:04}", reply.status) : reply.message};
+  }
+  return reply;
 }
 
 DmlReply Session::bind_run_unit(const DmlRequest& request) {

@@ -46,6 +46,8 @@ class Session {
   // Ends the binding, and leaves the transaction alone. Throws Error.
   void unbind();
 
+  [[nodiscard]] Role role() const { return role_; }
+
   // What later verbs find stays locked until `release` of the same keeper. 0 ends that.
   void keep_for(std::uint32_t keeper) { keeper_ = keeper; }
   void release(std::uint32_t keeper);
@@ -87,11 +89,22 @@ class Sessions {
 
   [[nodiscard]] std::uint32_t new_keeper() { return last_keeper_ = last_keeper_ % UINT32_MAX + 1; }
 
+  // The verbs that have met a deadlock or a time-out, and why the last did.
+  struct LostWaits {
+    std::uint64_t count = 0;
+    std::string cause;
+  };
+  [[nodiscard]] const LostWaits& lost_waits() const { return lost_waits_; }
+
+  // Ends the bindings of programs that are gone. Throws Error.
+  void unbind_programs();
+
  private:
   friend class Session;
 
   std::map<const void*, Session> all_;
   std::uint32_t last_keeper_ = 0;
+  LostWaits lost_waits_;
 };
 
 }  // namespace vsamt::frontend::dml

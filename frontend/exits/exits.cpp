@@ -145,7 +145,7 @@ Reply Exits::execute(const Request& request, const Execute& proceed) {
   const bool interrupted = !run_unit_.end_request();
   running_ = false;
 
-  if (interrupted) {
+  if (interrupted && passage.reply.feedback != Feedback::held) {
     passage.reply = failure(Feedback::request_failed, "an exit ended the transaction");
   }
   const Feedback feedback = passage.reply.feedback;
@@ -216,12 +216,18 @@ bool Exits::call(const ExitRoutine& routine, char type, Passage& passage) {
   block_.record_length = vsamt_half_of(length_);
   block_.ctrl = &control_;
   block_.record = buffer_.data();
+  const std::uint64_t lost_waits = sessions_->lost_waits().count;
   dml::post(control_,
             session_.execute({.request = {.verb = DmlVerb::bind_record, .record = table.record},
                               .place = buffer_}));
 
   const dml::RunUnitOverride serving(run_unit_);
   const int code = routine.call(block_, control_, buffer_.data());
+  // The transaction is gone, whatever the exit made of that status.
+  if (sessions_->lost_waits().count != lost_waits) {
+    passage.reply = failure(Feedback::held, sessions_->lost_waits().cause);
+    return false;
+  }
   const std::string fault =
       code != 0 ? fmt::format("ended with return code {}", code) : take_changes(passage);
   if (fault.empty()) return succeeded(passage.reply.feedback) && !is_on(block_.return_immediately);
@@ -229,6 +235,15 @@ bool Exits::call(const ExitRoutine& routine, char type, Passage& passage) {
                           fmt::format("{} exit {} of FMT {} {}", type == 'B' ? "BEFORE" : "AFTER",
                                       routine.name(), table.name, fault));
   return false;
+}
+
+// The guide's sample exits add to the record, turn the switch on, and leave the length as it was.
+// The blanks after what they added may be data, so the record is then the longest there can be.
+std::size_t Exits::length_set_by_exit() const {
+  const std::size_t stated = vsamt_half_get(block_.record_length);
+  const std::size_t longest = facts_.fmt.record_length;
+  const bool has_grown = stated == length_ && buffer_.find_first_not_of(' ', length_) < longest;
+  return has_grown ? longest : stated;
 }
 
 // What is wrong with the exit's changes, or "".
@@ -243,7 +258,7 @@ std::string Exits::take_changes(Passage& passage) {
     passage.reply.feedback = *feedback;
   }
   if (is_on(block_.set_record_length)) {
-    const std::size_t length = vsamt_half_get(block_.record_length);
+    const std::size_t length = length_set_by_exit();
     if (length == 0 || length > table.record_length) {
       return fmt::format("set the record length {}, which is not 1 to {}", length,
                          table.record_length);

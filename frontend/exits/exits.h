@@ -65,6 +65,7 @@ class Exits {
   void load_request(const protocol::Request& request);
   void carry_out(Passage& passage, const Execute& proceed);
   bool call(const ExitRoutine& routine, char type, Passage& passage);
+  [[nodiscard]] std::size_t length_set_by_exit() const;
   [[nodiscard]] std::string take_changes(Passage& passage);
   protocol::Reply deliver(const protocol::Request& request, Fetched fetched);
   protocol::Reply failure(protocol::Feedback feedback, std::string message);

@@ -5,6 +5,7 @@
 #include <cstdlib>
 #include <functional>
 #include <optional>
+#include <thread>
 
 #include "frontend/acb/rpl.h"
 #include "tests/dml/navigator.h"
@@ -251,6 +252,130 @@ TEST_CASE_FIXTURE(EmpFile,
   CHECK(got() == "E1BERT  J1J2");
   CHECK(rpl->get(area) == Feedback::ok);
   CHECK(got() == "E2ANNE  ");
+}
+
+TEST_CASE_FIXTURE(EmpFile, "an exit that only turns the length switch on delivers all it built") {
+  routine = [](ExitCall call) {
+    const vsamt_half untouched_length = call.block.record_length;
+    const int code = split_jobs(call);
+    call.block.record_length = untouched_length;
+    return code;
+  };
+  open_long("VARIABLE 14");
+  REQUIRE(put("E5DORA  J8J ") == Feedback::ok);
+  CHECK(get("E5") == Feedback::ok);
+  CHECK(got() == "E5DORA  J8J   ");
+  CHECK(get("E2") == Feedback::ok);
+  CHECK(got() == "E2ANNE  ");
+}
+
+TEST_CASE("an owner with an OCCURS count and its members make one record, as in the guide") {
+  TestDatabase db;
+  db.define_ddl(R"(ADD SCHEMA COVER. ADD AREA A.
+ADD RECORD POLICY LOCATION MODE IS CALC USING POLICY-KEY
+  DUPLICATES NOT ALLOWED.
+  02 POLICY-KEY PIC X(4).
+  02 RISK-COUNT PIC S9(4) COMP.
+  02 RISKS PIC X(3) OCCURS 0 TO 4 TIMES DEPENDING ON RISK-COUNT.
+ADD RECORD RISK LOCATION MODE IS VIA POLICY-RISK SET.
+  02 RISK-NAME PIC X(3).
+ADD SET NDX ORDER SORTED MODE INDEX OWNER SYSTEM MEMBER POLICY
+  KEY POLICY-KEY DUPLICATES NOT ALLOWED.
+ADD SET POLICY-RISK ORDER LAST MODE CHAIN OWNER POLICY MEMBER RISK.
+VALIDATE.
+ADD SUBSCHEMA SS OF SCHEMA COVER.
+ADD AREA A DEFAULT USAGE MODE IS SHARED UPDATE.
+ADD RECORD POLICY. ADD RECORD RISK. ADD SET NDX. ADD SET POLICY-RISK.
+GENERATE.)");
+  db.define_fmt(
+      "FMT NAME IS POLICIES. FILE TYPE IS KSDS. KEY LENGTH IS 4.\nKEY POSITION IS 0.\n"
+      "VSAM RECORD LENGTH IS VARIABLE 18.\nRECORD NAME IS POLICY. SET NAME IS NDX.\n" +
+      std::string(both_exits));
+  const EmpFile loads_the_relay;
+  // The last byte of the key tells the number of members.
+  EmpFile::routine = [](ExitCall call) {
+    static char own[18];
+    if (call.is('B', "PUT")) std::fill_n(call.record + 4, 2, '\0');
+    if (call.is('B', "ERASE")) {
+      std::copy_n(call.record, 6, own);
+      CHECK(vsamt_dml_bind(call.ctrl, "POLICY", own, sizeof own) == 0);
+      CHECK(vsamt_dml_find_calc(call.ctrl, VSAMT_DML_OBTAIN, "POLICY") == 0);
+      CHECK(vsamt_dml_erase(call.ctrl, "POLICY", VSAMT_DML_ALL) == 0);
+      call.block.return_immediately = VSAMT_EXIT_ON;
+    }
+    if (call.block.exit_type == 'B') return 0;
+    if (call.is('A', "GET")) std::fill_n(call.record + 6, 12, ' ');
+    for (int index = 0; index < call.record[3] - '0'; ++index) {
+      vsamt_dml_bind(call.ctrl, "RISK", call.record + 6 + 3 * index, 3);
+      CHECK((call.is('A', "PUT")
+                 ? vsamt_dml_store(call.ctrl, "RISK", VSAMT_DML_NULL_DBKEY)
+                 : vsamt_dml_find_within(call.ctrl, VSAMT_DML_OBTAIN, VSAMT_DML_NEXT, "RISK",
+                                         "POLICY-RISK")) == 0);
+    }
+    if (call.is('A', "GET")) call.block.set_record_length = VSAMT_EXIT_ON;
+    return 0;
+  };
+  frontend::Acb acb(db.run_unit());
+  const frontend::Dd dd{.kind = frontend::Dd::Kind::database, .file = {.fmt = "POLICIES"}};
+  REQUIRE(acb.open("POLICIES", dd, {.output = true, .skip_load_mode = true}) == AcbError::none);
+  frontend::Rpl rpl(acb);
+  const auto record = [](const char* key, char count, const char* risks) {
+    return std::string(key) + '\0' + count + risks;
+  };
+  rpl.options = {.mode = Mode::direct};
+  CHECK(rpl.put(record("P104", 4, "CARDOGGEMHUT")) == Feedback::ok);
+  CHECK(rpl.put(record("P203", 3, "ARTBOXOX ")) == Feedback::ok);
+
+  std::string area(18, '.');
+  rpl.options.intent = Intent::update;
+  rpl.key = "P203";
+  CHECK(rpl.get(area) == Feedback::ok);
+  CHECK(area.substr(0, rpl.record_length()) == record("P203", 0, "ARTBOXOX "));
+  rpl.key = "P104";
+  CHECK(rpl.get(area) == Feedback::ok);
+  CHECK(area == record("P104", 0, "CARDOGGEMHUT"));
+  CHECK(rpl.erase() == Feedback::ok);
+  CHECK(rpl.get(area) == Feedback::not_found);
+  CHECK(acb.close() == AcbError::none);
+}
+
+TEST_CASE_FIXTURE(EmpFile, "a deadlock or a time-out in an exit's DML gives 8/20") {
+  if (in_local_mode()) {
+    db.run_unit().exchange_channel(nullptr);
+    db.start_central_version();
+  }
+  bool deadlocks = false;
+  SUBCASE("a deadlock") { deadlocks = true; }
+  SUBCASE("a time-out") { db.settings.wait_seconds = 0; }
+  db.run_unit().exchange_channel(nullptr);
+  open_long();
+  db.run_unit().commit();
+
+  // The rival begins first, so it is not the one that gives way.
+  frontend::RunUnit other([&] { return db.connect(); }, {});
+  Navigator rival(other, "WHOLE");
+  rival.dbkeys = dml.dbkeys;
+  REQUIRE(rival("OBTAIN DB-KEY J1. MODIFY JOB").starts_with("0000"));
+  std::string status;
+  routine = [&](ExitCall call) {
+    if (!call.is('A', "GET")) return 0;
+    std::thread waiter([&] {
+      if (deadlocks) rival("OBTAIN DB-KEY E1. MODIFY EMP");
+    });
+    vsamt_dml_find_within(call.ctrl, VSAMT_DML_FIND, VSAMT_DML_NEXT, "JOB", "EMP-WORK");
+    status.assign(call.ctrl->error_status, 4);
+    waiter.join();
+    status.copy(reinterpret_cast<char*>(call.block.feedback), 4);
+    call.block.set_feedback = deadlocks ? VSAMT_EXIT_ON : ' ';
+    return 0;
+  };
+  CHECK(get("E1", Intent::update) == Feedback::held);
+  CHECK(status == (deadlocks ? "0329" : "0366"));
+
+  rival("ROLLBACK");
+  db.run_unit().rollback();
+  deadlocks = false;
+  CHECK(get("E1", Intent::update) == Feedback::ok);
 }
 
 TEST_CASE_FIXTURE(EmpFile,
