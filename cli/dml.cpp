@@ -6,6 +6,7 @@
 #include "cli/commands.h"
 #include "frontend/dml/interpreter.h"
 #include "runtime/connect.h"
+#include "runtime/sysidms.h"
 
 namespace vsamt::cli {
 namespace {
@@ -41,7 +42,8 @@ std::optional<std::string> ask() {
 }
 
 int run_dml(const DmlArguments& arguments) {
-  const runtime::Settings settings = runtime::load_settings(arguments.database);
+  runtime::Settings settings = runtime::load_settings(arguments.database);
+  runtime::obey_sysidms_dd(settings);
   runtime::require_database(settings);
   const auto run_unit = runtime::utility_run_unit(settings);
   const bool prompt = arguments.script.empty() && isatty(STDIN_FILENO);

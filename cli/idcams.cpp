@@ -1,5 +1,8 @@
 #include <fmt/core.h>
 
+#include <algorithm>
+
+#include "base/text.h"
 #include "cli/commands.h"
 #include "jobs/idcams/run.h"
 
@@ -26,7 +29,13 @@ int idcams(const IdcamsArguments& arguments) {
   }
   jobs::Step step(settings);
   step.use_ambient_dds();
-  for (const std::string& dd : arguments.dds) step.add_option(dd);
+  // The others are looked up in the database that SYSIDMS chooses.
+  std::vector<std::string> dds = arguments.dds;
+  const auto others = std::stable_partition(
+      dds.begin(), dds.end(), [](auto& dd) { return upper(dd).starts_with("SYSIDMS="); });
+  for (auto dd = dds.begin(); dd != others; ++dd) step.add_option(*dd);
+  for (const std::string& warning : step.choose_database()) report("warning: " + warning);
+  for (auto dd = others; dd != dds.end(); ++dd) step.add_option(*dd);
   const int maxcc = jobs::idcams::run_deck(step, deck, arguments.json);
   return maxcc > diagnostics.code() ? maxcc : diagnostics.code();
 }

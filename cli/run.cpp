@@ -3,6 +3,7 @@
 #include "base/text.h"
 #include "cli/commands.h"
 #include "runtime/launch.h"
+#include "runtime/sysidms.h"
 
 namespace vsamt::cli {
 namespace {
@@ -30,6 +31,7 @@ int run(RunArguments& arguments) {
       throw Error("--dd " + name + " is given twice; remove one");
     }
   }
+  runtime::obey_sysidms_dd(launch.settings, launch.dds);
   const shadow::Options& shadow_options = arguments.shadow_options;
   if (arguments.shadow) return shadow::run(launch, shadow_options);
   if (shadow_options.json || !shadow_options.report.empty() || !shadow_options.copybooks.empty()) {

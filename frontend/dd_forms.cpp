@@ -7,33 +7,14 @@
 #include <vector>
 
 #include "base/error.h"
-#include "base/source.h"
 #include "base/text.h"
 #include "frontend/dd.h"
+#include "frontend/parameter_lines.h"
 
 namespace vsamt::frontend {
 namespace {
 
 using Specs = std::map<std::string, std::string>;
-
-constexpr std::size_t text_width = 72;
-constexpr std::size_t card_width = 80;
-constexpr std::size_t most_lines = 20'000;
-
-struct Line {
-  std::string where;
-  std::string text;
-
-  [[nodiscard]] Error error(const std::string& cause) const { return Error(where + ": " + cause); }
-};
-using Lines = std::vector<Line>;
-
-std::string_view take_word(std::string_view& text, std::string_view separators = " ") {
-  text.remove_prefix(std::min(text.find_first_not_of(separators), text.size()));
-  const std::string_view word = text.substr(0, text.find_first_of(separators));
-  text.remove_prefix(word.size());
-  return word;
-}
 
 bool starts_dlbl(std::string_view text) {
   return text.starts_with("//") && upper(trim(text.substr(2))).starts_with("DLBL ");
@@ -229,34 +210,6 @@ Specs read_sysesvs(const Lines& lines) {
   return specs;
 }
 
-// A file of 80-byte records has no line ends.
-Lines lines_of(const std::string& path) {
-  std::vector<std::string> cards = Source::read(path).lines();
-  if (cards.size() == 1 && cards.front().size() % card_width == 0) {
-    const std::string records = std::move(cards.front());
-    cards.clear();
-    for (std::size_t at = 0; at < records.size(); at += card_width) {
-      cards.push_back(records.substr(at, card_width));
-    }
-  }
-  Lines lines;
-  for (std::size_t index = 0; index < cards.size(); ++index) {
-    const std::string_view card = trim_right(cards[index]);
-    if (card.empty()) continue;
-    const Line line{fmt::format("{}:{}", path, index + 1),
-                    std::string(trim(card.substr(0, text_width)))};
-    const bool overruns = card.size() > text_width && !parse_unsigned(card.substr(card.size() - 4));
-    if (overruns && card.substr(0, text_width).find("--") == card.npos && !card.starts_with('*')) {
-      throw line.error("the text runs past column 72; continue it on another line");
-    }
-    if (lines.size() == most_lines) {
-      throw line.error(fmt::format("over the limit of {} lines of DDs; remove some", most_lines));
-    }
-    if (!line.text.empty()) lines.push_back(line);
-  }
-  return lines;
-}
-
 }  // namespace
 
 std::string standard_spec(std::string_view dd_name, std::string_view spec) {
@@ -279,13 +232,13 @@ std::string standard_spec(std::string_view dd_name, std::string_view spec) {
 }
 
 Specs read_parameter_file(const std::string& path, bool follow) {
-  const Lines lines = lines_of(path);
+  const Lines lines = lines_of(Source::read(path));
   if (std::any_of(lines.begin(), lines.end(), [](auto& line) { return starts_dlbl(line.text); })) {
     Specs specs = read_labels(lines);
     if (!follow || !specs.contains(parameter_file_dd)) return specs;
     const auto further = specs.extract(parameter_file_dd);
     // The DLBLs of the files that it names are placeholders.
-    Specs escaped = read_sysesvs(lines_of(further.mapped()));
+    Specs escaped = read_sysesvs(lines_of(Source::read(further.mapped())));
     escaped.merge(specs);
     return escaped;
   }

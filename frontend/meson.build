@@ -18,6 +18,7 @@ frontend_lib = static_library(
     'exits/exit_block.cpp',
     'exits/exit_routine.cpp',
     'exits/exits.cpp',
+    'parameter_lines.cpp',
     'run_unit.cpp',
     'step_link.cpp',
   ),

@@ -7,8 +7,10 @@
 #include "base/error.h"
 #include "base/text.h"
 #include "frontend/dd_forms.h"
+#include "jobs/records.h"
 #include "runtime/connect.h"
 #include "runtime/database_files.h"
+#include "runtime/sysidms.h"
 
 namespace vsamt::jobs {
 namespace {
@@ -98,6 +100,22 @@ Allocation Step::from_spec(const std::string& dd_name, const std::string& spec) 
     made.spec = bare;
   }
   return made;
+}
+
+std::vector<std::string> Step::choose_database(const frontend::DdTable& subsystem_dds) {
+  std::vector<std::string> warnings;
+  const Allocation* parameters = find(runtime::sysidms_dd);
+  if (!parameters) {
+    runtime::obey_sysidms_dd(settings.runtime);
+  } else if (parameters->kind == Kind::files) {
+    const Source cards = read_cards(*this, *parameters);
+    warnings = runtime::obey_sysidms(settings.runtime, cards);
+  } else if (parameters->kind != Kind::dummy) {
+    throw Error("DD SYSIDMS must be in-stream data, or a sequential data set that exists");
+  }
+  runtime::choose_database(settings.runtime, subsystem_dds);
+  run_unit_ = runtime::utility_run_unit(settings.runtime);
+  return warnings;
 }
 
 const Allocation* Step::find(const std::string& dd_name) {

@@ -38,10 +38,9 @@ struct Allocation {
 // What a utility sees of its step.
 class Step {
  public:
-  // The settings must outlive it.
   explicit Step(const JobSettings& job_settings);
 
-  const JobSettings& settings;
+  JobSettings settings;
   DataSets data_sets;
   std::optional<std::string> parm;
   std::string work_folder;            // For scratch files, which the utility removes. It exists.
@@ -59,6 +58,11 @@ class Step {
 
   // From now on, a DD that was not added may come from a variable or from vsamt.yaml.
   void use_ambient_dds() { ambient_ = true; }
+
+  // Turns to the database that SYSIDMS names, or that one of `subsystem_dds` does, and returns
+  // warnings. Call it before any other DD is looked up. Throws Error.
+  [[nodiscard]] std::vector<std::string> choose_database(
+      const frontend::DdTable& subsystem_dds = {});
 
   // Null if there is none. `require` throws Error instead.
   [[nodiscard]] const Allocation* find(const std::string& dd_name);

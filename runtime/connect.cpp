@@ -61,8 +61,9 @@ void require_database(const Settings& settings) {
 }
 
 std::unique_ptr<frontend::RunUnit> utility_run_unit(const Settings& settings) {
-  return std::make_unique<frontend::RunUnit>([settings] { return connect(settings); },
-                                             frontend::RunOptions{.commit_at_end = true});
+  return std::make_unique<frontend::RunUnit>(
+      [settings] { return connect(settings); },
+      frontend::RunOptions{.commit_at_end = true, .database_names = settings.database_names});
 }
 
 }  // namespace vsamt::runtime

@@ -12,6 +12,7 @@
 #include "base/limits.h"
 #include "base/text.h"
 #include "runtime/installation.h"
+#include "runtime/sysidms.h"
 
 namespace vsamt::runtime {
 namespace {
@@ -20,6 +21,7 @@ using frontend::RunOptions;
 using Variables = std::map<std::string, std::string>;
 
 constexpr const char* options_variable = "VSAMT_RUN";
+constexpr const char* obeyed_sysidms_variable = "VSAMT_RUN_SYSIDMS";
 
 constexpr std::pair<std::string_view, bool RunOptions::*> option_words[] = {
     {"auto", &RunOptions::auto_define},
@@ -70,6 +72,8 @@ frontend::DdTable add_dds(Variables& variables, const Launch& launch) {
   static_cast<void>(table.shared_parameters());
   // Some shells drop a variable whose name is not an identifier.
   for (const auto& [name, spec] : dds) variables.emplace("DD_" + as_identifier(name), spec);
+  variables[obeyed_sysidms_variable] =
+      dds.contains(sysidms_dd) ? dds[sysidms_dd] : sysidms_variable();
   return table;
 }
 
@@ -157,6 +161,8 @@ void become(const PreparedLaunch& launch) {
   execvp(launch.file.c_str(), argv.data());
   throw system_error(launch.file, "run it");
 }
+
+bool sysidms_was_obeyed() { return sysidms_variable() == variable(obeyed_sysidms_variable); }
 
 std::optional<RunOptions> inherited_options() {
   const std::string text = variable(options_variable);

@@ -12,7 +12,7 @@
 namespace vsamt::runtime {
 
 struct Launch {
-  Settings settings;
+  Settings settings;                       // SYSIDMS has been obeyed.
   frontend::RunOptions options;            // Its DD table is not handed down; `dds` is.
   std::map<std::string, std::string> dds;  // They override variables and the settings' DDs.
   std::optional<std::string> parm;
@@ -34,5 +34,8 @@ struct PreparedLaunch {
 
 // In a program: the options that were handed down, or nothing if it was started some other way.
 [[nodiscard]] std::optional<frontend::RunOptions> inherited_options();
+
+// In a program that was handed options: false if a script has since named another SYSIDMS.
+[[nodiscard]] bool sysidms_was_obeyed();
 
 }  // namespace vsamt::runtime

@@ -14,6 +14,7 @@
 #include "runtime/connect.h"
 #include "runtime/launch.h"
 #include "runtime/refusing_channel.h"
+#include "runtime/sysidms.h"
 
 namespace vsamt::runtime {
 namespace {
@@ -54,6 +55,7 @@ void after_fork_in_child() {
 RunUnit* make_run_unit() {
   std::optional<frontend::RunOptions> options = inherited_options();
   Settings settings = options ? inherited_settings() : load_settings();
+  if (!options || !sysidms_was_obeyed()) obey_sysidms_dd(settings);
   if (!options) options.emplace();
   for (const auto& [name, spec] : settings.dds) options->dds.add_default(name, spec);
   choose_database(settings, options->dds);

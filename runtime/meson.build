@@ -9,6 +9,7 @@ runtime_lib = static_library(
     'launch.cpp',
     'region.cpp',
     'settings.cpp',
+    'sysidms.cpp',
     'yaml.cpp',
   ),
   cpp_args: '-DVSAMT_LIBDIR="@0@"'.format(get_option('libdir')),

@@ -6,6 +6,7 @@
 
 #include "base/text.h"
 #include "runtime/installation.h"
+#include "runtime/sysidms.h"
 
 namespace vsamt::runtime {
 namespace {
@@ -158,6 +159,7 @@ Region load_region(Settings& settings) {
     }
   }
   if (region.tnt.empty()) region.tnt = dds.shared_parameters()["TNT"];
+  obey_sysidms_dd(settings);
   choose_database(settings, dds);
   return region;
 }

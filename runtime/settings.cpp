@@ -14,6 +14,7 @@ namespace {
 
 constexpr const char* default_file = "vsamt.yaml";
 constexpr const char* names_variable = "VSAMT_RUN_DB_NAMES";
+constexpr const char* other_names_variable = "VSAMT_RUN_OTHER_DB_NAMES";
 
 using NamedDatabases = std::map<std::string, std::string>;
 
@@ -99,9 +100,19 @@ std::string settings_file() {
 
 void name_database(Settings& settings, const NamedDatabases& named) {
   settings.database_names.clear();
+  settings.other_names.clear();
   for (const auto& [name, place] : named) {
-    if (place == settings.database) settings.database_names.insert(name);
+    (place == settings.database ? settings.database_names : settings.other_names).insert(name);
   }
+}
+
+std::set<std::string> names_in(const char* variable_name) {
+  std::set<std::string> names;
+  const std::string list = variable(variable_name);
+  for (const std::string_view name : split(list, ',')) {
+    if (!name.empty()) names.emplace(name);
+  }
+  return names;
 }
 
 void read_variables(Settings& settings) {
@@ -140,8 +151,11 @@ void choose_database(Settings& settings, const frontend::DdTable& dds) {
   } catch (const Error&) {
     return;  // Every OPEN reports it.
   }
-  const auto choice =
-      settings.choices.find(parameters[parameters.contains("DBNAME") ? "DBNAME" : "NODENAME"]);
+  choose_database(settings, parameters[parameters.contains("DBNAME") ? "DBNAME" : "NODENAME"]);
+}
+
+void choose_database(Settings& settings, const std::string& name) {
+  const auto choice = settings.choices.find(name);
   if (choice == settings.choices.end()) return;
   settings.database = choice->second;
   name_database(settings, settings.choices);
@@ -151,10 +165,8 @@ Settings inherited_settings() {
   Settings settings;
   read_variables(settings);
   settings.database = locate_database(settings.database);
-  const std::string names = variable(names_variable);
-  for (const std::string_view name : split(names, ',')) {
-    if (!name.empty()) settings.database_names.emplace(name);
-  }
+  settings.database_names = names_in(names_variable);
+  settings.other_names = names_in(other_names_variable);
   return settings;
 }
 
@@ -162,6 +174,8 @@ std::map<std::string, std::string> as_variables(const Settings& settings) {
   std::map<std::string, std::string> variables = {{"VSAMT_DB", settings.database}};
   const auto& names = settings.database_names;
   variables[names_variable] = join({names.begin(), names.end()}, ",");
+  const auto& others = settings.other_names;
+  variables[other_names_variable] = join({others.begin(), others.end()}, ",");
   for (const NumberSetting& setting : number_settings) {
     variables[setting.variable] = std::to_string(settings.*setting.member);
   }

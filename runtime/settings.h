@@ -16,6 +16,7 @@ struct Settings {
   std::uint32_t wait_seconds = 60;         // VSAMT_WAIT: for the writer's turn.
   std::map<std::string, std::string> dds;  // From vsamt.yaml only.
   std::set<std::string> database_names;    // Those under `databases:` that stand for `database`.
+  std::set<std::string> other_names;       // Those that stand for another.
   std::string file;                        // The vsamt.yaml that was read, if any.
 
   // `databases:`, from which DBNAME may choose. Empty if --db or VSAMT_DB has chosen already.
@@ -32,6 +33,7 @@ struct Settings {
 // Turns to the database that a DD's DBNAME, or else its NODENAME, stands for. A name that is not
 // among the choices changes nothing, and OPEN refuses it.
 void choose_database(Settings& settings, const frontend::DdTable& dds);
+void choose_database(Settings& settings, const std::string& name);
 
 // load_settings without the file, for a program whose settings `vsamt run` has handed down.
 [[nodiscard]] Settings inherited_settings();

@@ -10,6 +10,7 @@
 #include "jobs/files.h"
 #include "jobs/records.h"
 #include "jobs/utility.h"
+#include "runtime/sysidms.h"
 
 namespace vsamt::jobs {
 namespace {
@@ -69,6 +70,16 @@ std::string absolute_name(const DataSetName& written, const DataSets& data_sets,
   return DataSets::generation_name(written.name, group->generations, *written.generation);
 }
 
+frontend::DdTable subsystem_dds_of(const jcl::JobStep& statement) {
+  frontend::DdTable table;
+  for (const jcl::NamedDd& dd : statement.dds) {
+    for (const jcl::Definition& part : dd.parts) {
+      if (part.kind == DdKind::subsystem) table.add(dd.name, part.text);
+    }
+  }
+  return table;
+}
+
 void require_plain_model(const jcl::Definition& part, Step& step) {
   if (part.like.empty() || !step.is_in_database(part.like)) return;
   throw Error(fmt::format(
@@ -91,8 +102,9 @@ void Allocator::allocate(const jcl::JobStep& statement, Step& step,
   held_.clear();
   step.uncataloged = space_.progress.passed();
   try {
+    choose_database(statement, step, sysout_stem);
     for (const jcl::NamedDd& dd : statement.dds) {
-      if (dd.is_program_library()) continue;
+      if (dd.is_program_library() || dd.name == runtime::sysidms_dd) continue;
       Allocation made = allocate_dd(dd, step, sysout_stem);
       if (dd.name == frontend::parameter_file_dd) require_no_paths(made);
       if (!step.dds().contains(dd.name)) step.add(std::move(made));
@@ -103,6 +115,18 @@ void Allocator::allocate(const jcl::JobStep& statement, Step& step,
     }
     throw;
   }
+}
+
+void Allocator::choose_database(const jcl::JobStep& statement, Step& step,
+                                const std::string& sysout_stem) {
+  if (const jcl::NamedDd* dd = statement.find(runtime::sysidms_dd)) {
+    step.add(allocate_dd(*dd, step, sysout_stem));
+  }
+  for (const std::string& warning : step.choose_database(subsystem_dds_of(statement))) {
+    report("warning: " + warning);
+    space_.notes.push_back(warning);
+  }
+  step_settings_ = step.settings;
 }
 
 Allocation Allocator::allocate_dd(const jcl::NamedDd& dd, Step& step,
@@ -234,7 +258,7 @@ void Allocator::create(const Holding& holding, const jcl::Definition& part, cons
 void Allocator::remove(const Holding& holding) {
   const DataSets& home = home_of(holding);
   if (holding.in_database) {
-    delete_entry(space_.settings, holding.name, space_.folder);
+    delete_entry(step_settings_, holding.name, space_.folder);
   } else if (home.type_of(holding.name) == Type::generation_group) {
     home.roll_off(holding.name, holding.generations);
     for (const std::string& generation : home.within_limit(holding.name, holding.generations)) {

@@ -12,6 +12,9 @@ namespace vsamt::jobs {
 [[nodiscard]] std::string absolute_name(const DataSetName& written, const DataSets& data_sets,
                                         Progress& progress);
 
+// The SUBSYS DDs of a step, which may name its database.
+[[nodiscard]] frontend::DdTable subsystem_dds_of(const jcl::JobStep& statement);
+
 // Throws Error if a DD that makes a data set would make a cluster on z/OS.
 void require_plain_model(const jcl::Definition& part, Step& step);
 
@@ -40,6 +43,7 @@ class Allocator {
     std::vector<std::string> generations;  // Of a whole group, when it was allocated.
   };
 
+  void choose_database(const jcl::JobStep& statement, Step& step, const std::string& sysout_stem);
   [[nodiscard]] Allocation allocate_dd(const jcl::NamedDd& dd, Step& step,
                                        const std::string& sysout_stem);
   void add_data_set(Allocation& made, const jcl::Definition& part, const Dcb& dcb, Step& step);
@@ -52,6 +56,7 @@ class Allocator {
   const jcl::Job& job_;
   JobSpace& space_;
   std::vector<Holding> held_;
+  JobSettings step_settings_;  // With the database in which `held_` were found.
 };
 
 }  // namespace vsamt::jobs

@@ -10,6 +10,7 @@
 #include "jobs/run/allocator.h"
 #include "jobs/run/program.h"
 #include "jobs/run/submit.h"
+#include "runtime/sysidms.h"
 
 namespace vsamt::jobs {
 namespace {
@@ -66,8 +67,13 @@ class Checker {
     const ScratchFolder scratch{files::make_unique_folder(step.work_folder + "/vsamt-")};
     step.work_folder = scratch.path;
     step.parm = statement.parm;
+    const jcl::NamedDd* parameters = statement.find(runtime::sysidms_dd);
+    if (parameters) check_dd(*parameters, step);
+    for (const std::string& warning : step.choose_database(subsystem_dds_of(statement))) {
+      warn(statement.where, warning);
+    }
     for (const jcl::NamedDd& dd : statement.dds) {
-      if (!dd.is_program_library()) check_dd(dd, step);
+      if (!dd.is_program_library() && &dd != parameters) check_dd(dd, step);
     }
     const Program program = find_program(settings_, statement);
     add("program", statement.program, program.describe());

@@ -7,6 +7,7 @@ suites += {
       'programs_test.cpp',
       'site.cpp',
       'submit_test.cpp',
+      'sysidms_test.cpp',
     ),
   },
 }
