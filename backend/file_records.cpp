@@ -33,6 +33,14 @@ const EraseRow& erase_row(FmtErase option) {
   return rows[raw(option)];
 }
 
+// Whether programs name the file's records by the key that identifies them in the engine.
+bool has_identifying_key(const engine::Membership& member, const dictionary::Fmt& table,
+                         const dictionary::Mapping& mapping) {
+  const engine::Membership* const identifier = member.record->identifier;
+  if (!identifier || !table.path) return identifier == &member;
+  return identifier->key.segments() == mapping.prime_key;
+}
+
 bool goes_forward(Seek how) { return how == Seek::at_or_after || how == Seek::after; }
 
 }  // namespace
@@ -44,6 +52,8 @@ FileRecords::FileRecords(std::shared_ptr<engine::Binding> binding, const diction
       member_(mapping.order.set.empty()
                   ? type_->calc
                   : binding_->scope.find_set(mapping.order.set)->membership_of(*type_)),
+      reads_(&binding_->reads.of(*type_)),
+      reads_by_dbkey_(!has_identifying_key(*member_, table, mapping)),
       window_(binding_->scope.window(*type_).narrowed({program_part(table, mapping)})),
       erase_option_(table.erase),
       has_exits_(table.has_exits()),
@@ -125,21 +135,27 @@ std::optional<Bytes> FileRecords::read(DbKey key) {
   return window_.show(*stored, scratch_);
 }
 
-std::optional<Bytes> FileRecords::get(DbKey key) {
-  const std::optional<Bytes> record = read(key);
-  if (record) binding_->currency.reach(*type_, key);
-  if (tracing_) note("GET " + type_->name, Major::get, record ? Minor::ok : Minor::dangling_dbkey);
-  return record;
+std::optional<FileRecords::Found> FileRecords::read_at(Bytes entry, DbKey key) {
+  const std::optional<Bytes> stored = type_->table->read(engine::serial_of(key));
+  if (!stored) return std::nullopt;
+  if (!matches_entry(*member_, entry, *stored, scratch_)) network().report_mismatch(set(), key);
+  return Found{window_.show(*stored, scratch_), *stored};
 }
 
-void FileRecords::reach(std::span<const DbKey> keys) {
+void FileRecords::reach(DbKey key, bool exists) {
+  if (exists) binding_->currency.reach(*type_, key);
+  if (tracing_) note("GET " + type_->name, Major::get, exists ? Minor::ok : Minor::dangling_dbkey);
+}
+
+void FileRecords::reach(std::span<const Sighting> records) {
   engine::Currency& currency = binding_->currency;
   if (std::all_of(type_->memberships.begin(), type_->memberships.end(),
                   [](const engine::Membership* member) { return member->always_connected(); })) {
-    return currency.reach(*type_, keys.back());
+    return currency.reach(*type_, records.back().dbkey);
   }
   // Which sets a record was in cannot be told once another run unit has erased it.
-  for (const DbKey key : keys) {
+  for (const Sighting& record : records) {
+    const DbKey key = record.dbkey;
     type_->table->read(engine::serial_of(key)) ? currency.reach(*type_, key) : currency.clear();
   }
 }
@@ -194,6 +210,17 @@ Outcome FileRecords::disconnect_all() {
     }
   }
   return {};
+}
+
+void FileRecords::require_all_current(const std::string& label) const {
+  for (const engine::RecordType* type : types_from(*type_)) {
+    binding_->reads.of(*type).require_all_current(*type, label);
+  }
+}
+
+void FileRecords::note_emptied() const {
+  for (const engine::RecordType* type : types_from(*type_))
+    binding_->reads.of(*type).note_emptied();
 }
 
 Outcome FileRecords::reset() {

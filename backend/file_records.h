@@ -27,6 +27,8 @@ class FileRecords {
   [[nodiscard]] const engine::SetType& set() const { return *member_->set; }
   [[nodiscard]] const engine::Network& network() const { return *binding_->network; }
 
+  [[nodiscard]] engine::RecordReads& reads() const { return *reads_; }
+
   // The part of an entry's key that is the file's key.
   [[nodiscard]] Bytes key_in(Bytes entry) const { return entry.substr(0, set().key_width); }
 
@@ -66,12 +68,23 @@ class FileRecords {
   [[nodiscard]] DbKey find_address(std::uint64_t rba, Buffer& entry);
   [[nodiscard]] bool entry_of(DbKey key, Buffer& entry) const;
 
-  // The record as the program sees it, borrowed until the next call. `get` makes it current.
-  [[nodiscard]] std::optional<Bytes> get(DbKey key);
+  // The record as the program sees it, borrowed until the next call.
   [[nodiscard]] std::optional<Bytes> read(DbKey key);
 
-  // Moves currency as a `get` of each in turn would have.
-  void reach(std::span<const DbKey> keys);
+  // The same for the record that an entry has led to, which is checked against it.
+  using Sighting = engine::RecordReads::Sighting;
+  struct Found {
+    Bytes record;
+    Bytes stored;
+  };
+  [[nodiscard]] std::optional<Found> read_at(Bytes entry, DbKey key);
+
+  // GET: the record becomes current.
+  void reach(DbKey key, bool exists);
+  void reach(std::span<const Sighting> records);
+
+  // The program has been given the record.
+  void note_read(const Sighting& record) const { reads_->note_read(record, reads_by_dbkey_); }
 
   engine::Outcome store(Bytes record, std::uint32_t slot);
   engine::Outcome modify(DbKey key, Bytes record);
@@ -81,6 +94,10 @@ class FileRecords {
   [[nodiscard]] std::optional<Bytes> new_entry() const {
     return binding_->updater.new_entry(*member_);
   }
+
+  // Throws Error if a reset would erase a change that the run unit has not seen.
+  void require_all_current(const std::string& label) const;
+  void note_emptied() const;
 
   // Empties the file, and starts its addresses and statistics again.
   engine::Outcome reset();
@@ -105,6 +122,8 @@ class FileRecords {
   std::shared_ptr<engine::Binding> binding_;
   const engine::RecordType* type_;
   const engine::Membership* member_;
+  engine::RecordReads* reads_;
+  bool reads_by_dbkey_;
   engine::RecordWindow window_;
   dictionary::FmtErase erase_option_;
   bool has_exits_;

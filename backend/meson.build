@@ -3,6 +3,7 @@ backend_lib = static_library(
   'backend',
   files(
     'database_check.cpp',
+    'dictionary_reads.cpp',
     'file_guard.cpp',
     'file_plan.cpp',
     'file_records.cpp',

@@ -77,6 +77,9 @@ OpenFile::OpenFile(const protocol::OpenRequest& request, const FilePlan& plan, C
   check_access_fits(plan);
   prepare_contents(plan);
   resets_seen_ = records_.type().resets->value();
+  broken_snapshots_seen_ = records_.reads().broken_snapshots();
+  undone_emptyings_seen_ = records_.reads().undone_emptyings();
+  if (cluster.open_files == 0) cluster.is_being_read = false;
   ++cluster.open_files;
   cluster.retrievals = &records_.counter(Tally::retrieved);
 }
@@ -126,29 +129,36 @@ void OpenFile::prepare_contents(const FilePlan& plan) {
                                   facts_.fmt.path ? "its base cluster" : "it"),
                       true};
   }
-  if (opened_as_.reset && loaded) {
-    if (!facts_.fmt.reusable) {
-      throw OpenFailure{AcbError::reset_refused,
-                        plan.label +
-                            " has been loaded and is not reusable, so it cannot be opened "
-                            "for output; define it anew, or as reusable"};
-    }
-    if (cluster_->open_files != 0) {
-      throw OpenFailure{AcbError::in_use,
-                        plan.label +
-                            " cannot be emptied while it is open under another name; "
-                            "close that first"};
-    }
-    if (const engine::Outcome outcome = records_.reset(); !outcome.ok()) {
-      throw OpenFailure{AcbError::reset_refused, fmt::format("{} cannot be emptied: {}", plan.label,
-                                                             row_of(outcome.minor).cause)};
-    }
-    cluster_->unsaved_retrievals = 0;
+  if (opened_as_.reset && loaded && !facts_.fmt.reusable) {
+    throw OpenFailure{AcbError::reset_refused,
+                      plan.label +
+                          " has been loaded and is not reusable, so it cannot be opened "
+                          "for output; define it anew, or as reusable"};
   }
+  if (opened_as_.reset && loaded && cluster_->open_files != 0) {
+    throw OpenFailure{AcbError::in_use,
+                      plan.label +
+                          " cannot be emptied while it is open under another name; "
+                          "close that first"};
+  }
+  if (opened_as_.reset) empty(plan.label);
   if (opened_as_.output && !facts_.fmt.path && (facts_.was_unloaded || opened_as_.reset)) {
     facts_.load_mode = !opened_as_.skip_load_mode;
     if (opened_as_.skip_load_mode && !records_.store_refusal()) records_.mark_loaded();
   }
+}
+
+// Throws OpenFailure, or Error.
+void OpenFile::empty(const std::string& label) {
+  records_.require_all_current(label);
+  if (records_.is_loaded()) {
+    if (const engine::Outcome outcome = records_.reset(); !outcome.ok()) {
+      throw OpenFailure{AcbError::reset_refused, fmt::format("{} cannot be emptied: {}", label,
+                                                             row_of(outcome.minor).cause)};
+    }
+    cluster_->unsaved_retrievals = 0;
+  }
+  records_.note_emptied();
 }
 
 bool OpenFile::adopt(const FilePlan& plan, Cluster& cluster) {
@@ -164,6 +174,13 @@ bool OpenFile::adopt(const FilePlan& plan, Cluster& cluster) {
     }
   }
   release_holds();
+  if (&records.reads() != &records_.reads()) {
+    broken_snapshots_seen_ = records.reads().broken_snapshots();
+    undone_emptyings_seen_ = records.reads().undone_emptyings();
+  }
+  if (records.type().counters != records_.type().counters) {
+    resets_seen_ = records.type().resets->value();
+  }
   records_ = std::move(records);
   --cluster_->open_files;
   ++cluster.open_files;
@@ -172,17 +189,54 @@ bool OpenFile::adopt(const FilePlan& plan, Cluster& cluster) {
   return true;
 }
 
-// A writer among others has no snapshot, and must not read on from old records into new ones.
-void OpenFile::check_not_emptied() {
+void OpenFile::break_browses(String::Place least) {
+  for (String& string : strings_) {
+    if (string.place >= least) string.place = String::Place::broken;
+  }
+}
+
+// A rollback has brought back the records that the OPEN erased. They stay if the program only
+// closes the file, but must not be found among the new ones.
+void OpenFile::empty_again() {
+  const std::string label = facts_.data_set.empty() ? "FMT " + facts_.fmt.name : facts_.data_set;
+  lock_for_cascade(records_.type());
+  if (records_.is_loaded() && !facts_.fmt.reusable) {
+    throw Error(label + " has been loaded by another job since the rollback; close it");
+  }
+  try {
+    empty(label);
+  } catch (const OpenFailure& failure) {
+    throw Error(failure.message);
+  }
+  if (opened_as_.skip_load_mode && !records_.store_refusal()) records_.mark_loaded();
+  undone_emptyings_seen_ = records_.reads().undone_emptyings();
+  resets_seen_ = records_.type().resets->value();
+}
+
+// Takes account of what has become of the file since its last request.
+void OpenFile::catch_up(const protocol::Request& request) {
+  if (request.verb == Verb::endreq || request.verb == Verb::verify) return;
+  engine::RecordReads& reads = records_.reads();
+  if (opened_as_.reset && reads.undone_emptyings() != undone_emptyings_seen_) empty_again();
+
   const std::uint64_t resets = records_.type().resets->value();
-  if (resets > resets_seen_) {
+  if (resets > resets_seen_ && opened_as_.output) {
     throw Error("another job emptied the file while it was open here; close it and open it again");
   }
-  resets_seen_ = resets;
+  if (std::exchange(resets_seen_, resets) < resets) note_replacement();
+  if (std::exchange(broken_snapshots_seen_, reads.broken_snapshots()) != reads.broken_snapshots()) {
+    break_browses(String::Place::past);
+  }
+  const bool shows_records =
+      (request.verb == Verb::get || request.verb == Verb::point) && !request.options.internal;
+  if (shows_records && !cluster_->is_being_read) {
+    reads.begin_pass();
+    cluster_->is_being_read = true;
+  }
 }
 
 protocol::Reply OpenFile::execute(const protocol::Request& request) {
-  if (records_.type().area->locks) check_not_emptied();
+  catch_up(request);
   request_ = &request;
   reply_ = {};
   records_.clear_trace();

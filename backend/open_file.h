@@ -13,7 +13,9 @@ namespace vsamt::backend {
 
 // What the files that one run unit has open on the same records share.
 struct Cluster {
+  std::string schema;
   std::size_t open_files = 0;
+  bool is_being_read = false;  // Since the first of those was opened.
   std::vector<DbKey> held;
 
   // A reader cannot write its count of GETs, so it waits for the run unit's next update.
@@ -37,7 +39,7 @@ class OpenFile {
   [[nodiscard]] const FileRecords& records() const { return records_; }
 
   // The file has other records now, so a browse must not go on from where it was.
-  void note_replacement();
+  void note_replacement() { break_browses(String::Place::at); }
 
   // Goes on under a new definition, if the program would see the same file. Else false.
   [[nodiscard]] bool adopt(const FilePlan& plan, Cluster& cluster);
@@ -51,8 +53,11 @@ class OpenFile {
   void read_ahead(const protocol::Request& request, const AheadSink& keep);
 
   // The program has been given the next `count` of those records, or will never want the last.
-  void use_ahead(protocol::StringId string, std::size_t count);
+  void use_ahead(protocol::StringId string, std::size_t count, bool moves_currency);
   void give_back(protocol::StringId string, std::size_t count);
+
+  // Whether others have changed the file since records that are still unused were read ahead.
+  [[nodiscard]] bool read_ahead_is_outdated() const;
 
   void release_holds();
   [[nodiscard]] protocol::Statistics statistics() const;
@@ -63,7 +68,7 @@ class OpenFile {
 
   // A place in the file's order, not a record: it stays valid whatever is inserted or erased.
   struct String {
-    enum class Place : std::uint8_t { none, start, at, past, replaced };
+    enum class Place : std::uint8_t { none, start, at, past, broken };
 
     Place place = Place::none;
     protocol::Direction direction = protocol::Direction::forward;
@@ -71,17 +76,21 @@ class OpenFile {
     bool just_pointed = false;
     DbKey hold = DbKey::null;
     DbKey locked = DbKey::null;
-    Buffer entry;              // The entry that it is at or past.
-    Buffer argument;           // While `at`: the key that it was sent to.
-    Buffer trail;              // The entries that it was past before each GET ahead.
-    std::vector<DbKey> ahead;  // What those found.
+    Buffer entry;     // The entry that it is at or past.
+    Buffer argument;  // While `at`: the key that it was sent to.
+    Buffer trail;     // The entries that it was past before each GET ahead.
+    std::vector<FileRecords::Sighting> ahead;  // What those found.
+    engine::RecordReads::Version version_ahead;
     std::size_t used_ahead = 0;
   };
 
   // open_file.cpp
   void check_access_fits(const FilePlan& plan);
   void prepare_contents(const FilePlan& plan);
-  void check_not_emptied();
+  void empty(const std::string& label);
+  void empty_again();
+  void catch_up(const protocol::Request& request);
+  void break_browses(String::Place least);
   [[nodiscard]] Feedback dispatch(String& string);
   [[nodiscard]] bool claim_position(String& string);
   void set_place(String& string, String::Place place, Bytes entry);
@@ -136,6 +145,8 @@ class OpenFile {
   std::uint32_t key_length_;
   std::uint32_t shortest_record_;
   std::uint64_t resets_seen_ = 0;
+  std::uint64_t broken_snapshots_seen_ = 0;
+  std::uint64_t undone_emptyings_seen_ = 0;
   std::vector<String> strings_;
   bool start_unclaimed_ = true;  // The first string to be used begins before the first record.
   std::uint32_t positioned_ = 0;

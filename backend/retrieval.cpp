@@ -61,15 +61,11 @@ void OpenFile::describe_found() {
   if (is(Organization::rrds)) reply_.slot = records_.slot_in(entry_);
 }
 
-void OpenFile::note_replacement() {
-  for (String& string : strings_) {
-    if (string.place > String::Place::start) string.place = String::Place::replaced;
-  }
-}
-
 Feedback OpenFile::step(const String& string) {
-  if (string.place == String::Place::replaced) {
-    throw Error("another job replaced the file while it was open here; close it and open it again");
+  if (string.place == String::Place::broken) {
+    throw Error(
+        "another job changed or replaced the file while it was being read here, so the rest would "
+        "not agree with what has been read; read it again from the start");
   }
   const protocol::Options& given = options();
   const bool backward = given.direction == Direction::backward;
@@ -177,14 +173,19 @@ Feedback OpenFile::deliver(String& string, bool is_ahead) {
 
   const bool backward = given.two_way && given.direction == Direction::backward;
   const bool more = facts_.fmt.path && !facts_.unique && duplicate_follows(backward);
-  const std::optional<Bytes> record = is_ahead ? records_.read(found_) : records_.get(found_);
-  if (!record) return refuse(engine::Minor::dangling_dbkey, &records_.set());
-  reply_.record = *record;
-  if (request_->area_length < record->size()) return Feedback::area_too_small;
+  const std::optional<FileRecords::Found> found = records_.read_at(entry_, found_);
+  if (!is_ahead) records_.reach(found_, found.has_value());
+  if (!found) return refuse(engine::Minor::dangling_dbkey, &records_.set());
+  reply_.record = found->record;
+  const std::size_t length = found->record.size();
+  if (request_->area_length < length) return Feedback::area_too_small;
 
+  if (!given.internal) {
+    const auto sighting = engine::RecordReads::sight(records_.type(), found_, found->stored);
+    is_ahead ? string.ahead.push_back(sighting) : records_.note_read(sighting);
+  }
   describe_found();
-  const bool has_legal_length =
-      record->size() >= shortest_record_ && record->size() <= facts_.fmt.record_length;
+  const bool has_legal_length = length >= shortest_record_ && length <= facts_.fmt.record_length;
   if (string.locked == found_ && records_.type().area->locks && has_legal_length) {
     reply_.free_from = records_.free_from();
   }
@@ -205,21 +206,30 @@ void OpenFile::read_ahead(const protocol::Request& request, const AheadSink& kee
   string.trail.clear();
   string.ahead.clear();
   string.used_ahead = 0;
+  string.version_ahead = records_.reads().version();
   while (step(string) == Feedback::ok) {
     string.trail += string.entry;
     reply_.feedback = deliver(string, true);
     if (!succeeded(reply_.feedback)) return;
-    string.ahead.push_back(found_);
     if (!keep(reply_)) return;
   }
 }
 
-void OpenFile::use_ahead(protocol::StringId id, std::size_t count) {
+void OpenFile::use_ahead(protocol::StringId id, std::size_t count, bool moves_currency) {
   if (raw(id) >= strings_.size()) return;
   String& string = strings_[raw(id)];
   if (count == 0 || count > string.ahead.size() - string.used_ahead) return;
-  records_.reach(std::span(string.ahead).subspan(string.used_ahead, count));
+  const auto used = std::span(string.ahead).subspan(string.used_ahead, count);
+  for (const FileRecords::Sighting& record : used) records_.note_read(record);
+  if (moves_currency) records_.reach(used);
   string.used_ahead += count;
+}
+
+bool OpenFile::read_ahead_is_outdated() const {
+  return std::any_of(strings_.begin(), strings_.end(), [this](const String& string) {
+    return string.used_ahead < string.ahead.size() &&
+           string.version_ahead != records_.reads().version();
+  });
 }
 
 void OpenFile::give_back(protocol::StringId id, std::size_t count) {

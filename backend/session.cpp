@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <new>
+#include <utility>
 
 #include "backend/database_check.h"
 #include "backend/local_channel.h"
@@ -125,15 +126,25 @@ auto Session::look_up(const Work& work) {
 }
 
 std::optional<Buffer> Session::fetch(dictionary::Kind kind, std::string_view name) {
-  return look_up([&] { return dictionary_.fetch(kind, name); });
+  return look_up([&] { return dictionary_reads_.fetch(kind, name); });
 }
 
 std::vector<std::string> Session::names(dictionary::Kind kind) {
-  return look_up([&] { return dictionary_.names(kind); });
+  return look_up([&] { return dictionary_reads_.names(kind); });
 }
 
 Cluster& Session::cluster_of(const FilePlan& plan) {
-  return clusters_[plan.binding->scope.find_record(plan.table.record)->table_id];
+  const engine::RecordType& type = *plan.binding->scope.find_record(plan.table.record);
+  if (plan.entry) {
+    // A reorganization may give a new cluster the name of the old one.
+    engine::RecordReads& reads = plan.binding->reads.of(type);
+    engine::RecordReads* const earlier =
+        std::exchange(reads_by_data_set_[plan.entry->name], &reads);
+    if (earlier && earlier != &reads) reads.inherit(*earlier);
+  }
+  Cluster& cluster = clusters_[type.table_id];
+  cluster.schema = plan.binding->network->schema().name;
+  return cluster;
 }
 
 FileId Session::add_file(const protocol::OpenRequest& request) {
@@ -199,12 +210,20 @@ void Session::rebind(OpenFile& file, Records records) {
 
 protocol::Reply Session::execute(const protocol::Request& request) {
   try {
-    return retrying([&] { return usable_file(request.file).execute(request); });
+    protocol::Reply reply = retrying([&] { return usable_file(request.file).execute(request); });
+    reply.outdates_read_ahead = has_read_ahead_ && may_lock(request) && read_ahead_is_outdated();
+    return reply;
   } catch (const Error& error) {
     return failed_request(request, error);
   } catch (const std::bad_alloc&) {
     return failed_request(request, out_of_memory());
   }
+}
+
+bool Session::read_ahead_is_outdated() const {
+  return run_unit_.is_writing() && std::any_of(files_.begin(), files_.end(), [](const auto& file) {
+           return file && file->read_ahead_is_outdated();
+         });
 }
 
 protocol::Reply Session::failed_request(const protocol::Request& request, const Error& error) {
@@ -220,17 +239,20 @@ protocol::Reply Session::failed_request(const protocol::Request& request, const 
 }
 
 void Session::read_ahead(const protocol::Request& request, const AheadSink& keep) {
+  has_read_ahead_ = true;
   try {
     find_file(request.file)->read_ahead(request, keep);
   } catch (const Error& error) {
     note_failure(error);
+  } catch (const store::Retry&) {
+    // The batch ends here, and the program's own request will meet the cause.
   }
 }
 
 void Session::use_ahead(FileId file, protocol::StringId string, std::size_t count) {
   OpenFile* const open = find_file(file);
   // With no transaction it has been rolled back, and has no currency.
-  if (open && run_unit_.access() != Access::none) open->use_ahead(string, count);
+  if (open) open->use_ahead(string, count, run_unit_.access() != Access::none);
 }
 
 void Session::give_back(FileId file, protocol::StringId string, std::size_t count) {
@@ -296,8 +318,13 @@ schema::DmlReply Session::dml(const schema::DmlRequest& request) {
   }
 }
 
-void Session::claim_as(Claim claim) {
-  run_unit_.begin(claim == Claim::alone ? Access::define : Access::write);
+void Session::forget_reads() { run_unit_.reads().forget(); }
+
+void Session::wait_for_turn(IfAbsent if_absent) {
+  if (run_unit_.access() == Access::define) return;
+  if (if_absent == IfAbsent::leave && !run_unit_.store().exists()) return;
+  run_unit_.begin(Access::define);
+  dictionary_reads_.forget();
 }
 
 void Session::refuse_deleting_open_files(const dictionary::Definitions& definitions) const {
@@ -313,12 +340,45 @@ void Session::refuse_deleting_open_files(const dictionary::Definitions& definiti
   }
 }
 
-void Session::define(const dictionary::Definitions& definitions) {
+// Returns the reads of the record types that would go.
+std::vector<engine::RecordReads*> Session::validate_deletions(
+    const dictionary::Definitions& definitions) {
+  std::vector<engine::RecordReads*> deleted;
+  std::string data_set;
+  for (const dictionary::Removal& removal : definitions.removals) {
+    if (removal.kind == dictionary::Kind::catalog) data_set = removal.name;
+  }
+  for (const dictionary::Removal& removal : definitions.removals) {
+    if (removal.kind != dictionary::Kind::schema || !run_unit_.reads().has_read(removal.name)) {
+      continue;
+    }
+    const auto network = run_unit_.network(removal.name);
+    if (!network) continue;
+    for (const engine::RecordType& type : network->records()) {
+      deleted.push_back(&run_unit_.reads().of(*network, type));
+      deleted.back()->require_all_current(type,
+                                          data_set.empty() ? "record " + type.name : data_set);
+    }
+  }
+  return deleted;
+}
+
+bool Session::try_define(const dictionary::Definitions& definitions) {
   refuse_deleting_open_files(definitions);
-  guarded(Access::define, [&] { dictionary_.apply(definitions); });
-  if (definitions.removals.empty() && !definitions.catalog.empty()) {
+  const bool was_alone = run_unit_.access() == Access::define;
+  const bool defined = guarded(Access::define, [&] {
+    const bool is_current = was_alone || dictionary_reads_.are_current();
+    dictionary_reads_.forget();
+    if (!is_current) return false;
+    const std::vector<engine::RecordReads*> deleted = validate_deletions(definitions);
+    dictionary_.apply(definitions);
+    for (engine::RecordReads* reads : deleted) reads->note_emptied();
+    return true;
+  });
+  if (defined && definitions.removals.empty() && !definitions.catalog.empty()) {
     new_clusters_.push_back(definitions);
   }
+  return defined;
 }
 
 void Session::query(std::string_view sql, protocol::RowSink& sink) {
@@ -381,9 +441,13 @@ void Session::write_image(Bytes chunk) {
 
 void Session::save_retrieval_counts() {
   for (auto& [table, cluster] : clusters_) {
-    if (cluster.unsaved_retrievals == 0) continue;
-    cluster.retrievals->add(static_cast<std::int64_t>(cluster.unsaved_retrievals));
-    cluster.unsaved_retrievals = 0;
+    const std::uint64_t count = std::exchange(cluster.unsaved_retrievals, 0);
+    // This job or another may have deleted the file since, and its counters with it.
+    const auto network = count == 0 ? nullptr : run_unit_.network(cluster.schema);
+    if (!network) continue;
+    for (const engine::RecordType& type : network->records()) {
+      if (type.table_id == table) cluster.retrievals->add(static_cast<std::int64_t>(count));
+    }
   }
 }
 
@@ -412,6 +476,7 @@ void Session::end(Ending ending) {
   if (image_writer_) run_unit_.fail(Error("the copy is not whole, so nothing was restored"));
   image_writer_.reset();
   image_reader_.reset();
+  dictionary_reads_.forget();
   const Turn turn =
       ending == Ending::commit || ending == Ending::rollback ? Turn::keep : Turn::release;
   if (ending == Ending::commit || ending == Ending::finish) {

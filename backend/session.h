@@ -4,6 +4,7 @@
 #include <memory>
 #include <vector>
 
+#include "backend/dictionary_reads.h"
 #include "backend/image.h"
 #include "backend/open_file.h"
 #include "backend/stored_dictionary.h"
@@ -26,8 +27,9 @@ class Session final : public protocol::Channel {
   protocol::Statistics statistics(protocol::FileId file) override;
   std::uint64_t group_size(protocol::FileId file, protocol::StringId string) override;
   schema::DmlReply dml(const schema::DmlRequest& request) override;
-  void claim_as(Claim claim) override;
-  void define(const dictionary::Definitions& definitions) override;
+  void forget_reads() override;
+  void wait_for_turn(IfAbsent if_absent) override;
+  bool try_define(const dictionary::Definitions& definitions) override;
   void query(std::string_view sql, protocol::RowSink& sink) override;
   CheckReport check(bool rebuild) override;
   Buffer read_image() override;
@@ -61,6 +63,9 @@ class Session final : public protocol::Channel {
   protocol::Reply failed_request(const protocol::Request& request, const Error& error);
   [[nodiscard]] schema::DmlReply bind_run_unit(const std::string& subschema);
   void refuse_deleting_open_files(const dictionary::Definitions& definitions) const;
+  [[nodiscard]] std::vector<engine::RecordReads*> validate_deletions(
+      const dictionary::Definitions& definitions);
+  [[nodiscard]] bool read_ahead_is_outdated() const;
   void require_idle() const;
   [[nodiscard]] store::Access steady_access() const;
   void release_all_holds();
@@ -70,13 +75,16 @@ class Session final : public protocol::Channel {
   engine::RunUnit run_unit_;
   store::Locks* locks_ = run_unit_.store().locks();
   StoredDictionary dictionary_{run_unit_};
+  DictionaryReads dictionary_reads_{dictionary_};
   std::map<store::ObjectId, Cluster> clusters_;
+  std::map<std::string, engine::RecordReads*> reads_by_data_set_;
   std::vector<std::unique_ptr<OpenFile>> files_;  // By FileId; null where closed.
   std::size_t open_files_ = 0;
   std::map<std::string, engine::Navigator> navigators_;
   std::vector<dictionary::Definitions> new_clusters_;  // Defined since the last commit.
   std::optional<ImageReader> image_reader_;
   std::optional<ImageWriter> image_writer_;  // From the first chunk until the last.
+  bool has_read_ahead_ = false;
   std::string message_;
 };
 

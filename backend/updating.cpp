@@ -60,7 +60,7 @@ Feedback OpenFile::insert(String& string) {
   const protocol::Options& given = options();
   const bool needs_position = is(Organization::rrds) && given.mode == Mode::sequential;
   if (needs_position &&
-      (string.place == String::Place::none || string.place == String::Place::replaced ||
+      (string.place == String::Place::none || string.place == String::Place::broken ||
        (string.direction != given.direction && !given.two_way))) {
     return Feedback::no_position;
   }

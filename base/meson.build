@@ -9,6 +9,7 @@ base_lib = static_library(
     'diagnostics.cpp',
     'error.cpp',
     'flaws.cpp',
+    'hash.cpp',
     'json.cpp',
     'listing.cpp',
     'part_file.cpp',
@@ -18,7 +19,7 @@ base_lib = static_library(
     'token_reader.cpp',
     'utf8.cpp',
   ),
-  dependencies: base_deps,
+  dependencies: [base_deps, dependency('libxxhash').partial_dependency(compile_args: true)],
   implicit_include_directories: false,
 )
 base_dep = declare_dependency(link_with: base_lib, dependencies: base_deps)

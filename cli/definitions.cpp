@@ -68,9 +68,8 @@ int run_compile(const Options& options, const Compile& compile) {
   for (const std::string& file : options.files) sources.push_back(Source::read(file));
   const auto channel = runtime::connect(runtime::load_settings(options.database));
 
-  // Claiming would create the database, which a failed or --check run must not do.
+  if (!options.check) channel->wait_for_turn(protocol::Channel::IfAbsent::leave);
   const bool has_schemas = !channel->names(Kind::schema).empty();
-  if (has_schemas && !options.check) channel->claim();
 
   Diagnostics diagnostics;
   std::string listing;
@@ -185,7 +184,7 @@ Command add_delete(Command& parent, const std::string& summary, RemovalsFor remo
   command.database(options.database);
   command.action([&options, removals_for = std::move(removals_for)] {
     const auto channel = connect_to_existing(options);
-    channel->claim();
+    channel->wait_for_turn(protocol::Channel::IfAbsent::leave);
     for (const std::string& name : options.names) {
       channel->define({.removals = removals_for(upper(name), *channel)});
     }

@@ -1,7 +1,5 @@
 #include "engine/locking.h"
 
-#include <algorithm>
-
 #include "engine/set_entries.h"
 
 namespace vsamt::engine {
@@ -39,17 +37,7 @@ void lock_for_entry(const Membership& member, Bytes entry) {
 
 void lock_for_cascade(const RecordType& type) {
   if (!type.area->locks) return;
-  std::vector<const RecordType*> reached = {&type};
-  for (std::size_t next = 0; next < reached.size(); ++next) {
-    lock_area(*reached[next]->area, protected_update);
-    for (const SetType* set : reached[next]->owned) {
-      for (const Membership* member : set->members) {
-        if (std::count(reached.begin(), reached.end(), member->record) == 0) {
-          reached.push_back(member->record);
-        }
-      }
-    }
-  }
+  for (const RecordType* each : types_from(type)) lock_area(*each->area, protected_update);
 }
 
 }  // namespace vsamt::engine

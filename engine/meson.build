@@ -15,6 +15,8 @@ engine_lib = static_library(
     'navigator_find.cpp',
     'navigator_update.cpp',
     'network.cpp',
+    'read_log.cpp',
+    'read_set.cpp',
     'record_window.cpp',
     'relayout.cpp',
     'restructure.cpp',

@@ -59,6 +59,7 @@ class Navigator {
   [[nodiscard]] Minor find_using(Found& found);
   [[nodiscard]] Minor get();
   [[nodiscard]] Minor deliver(Found found);
+  [[nodiscard]] Minor confirm(const FoundEntry& entry) const;
   [[nodiscard]] Minor end_of_set(Bytes prefix);
   [[nodiscard]] Buffer search_key(const Membership& member, Bytes prefix) const;
   [[nodiscard]] std::optional<FoundEntry> seek(store::Seek how, Bytes key, Bytes prefix) const;

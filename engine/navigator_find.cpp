@@ -99,6 +99,19 @@ std::optional<Navigator::FoundEntry> Navigator::seek(Seek how, Bytes key, Bytes 
   return FoundEntry{Buffer(entry->key), DbKey{entry->target}};
 }
 
+// A damaged entry must not lead a verb to another record.
+Minor Navigator::confirm(const FoundEntry& entry) const {
+  const RecordType& type = network().type_of(entry.target);
+  const Membership* const member = set_->membership_of(type);
+  if (!member) network().report_damage(*set_);
+  const std::optional<Bytes> data = type.table->read(serial_of(entry.target));
+  Buffer scratch;
+  if (data && !matches_entry(*member, entry.key, *data, scratch)) {
+    network().report_mismatch(*set_, entry.target);
+  }
+  return Minor::ok;
+}
+
 // From the owner, that is the first or the last member.
 std::optional<Navigator::FoundEntry> Navigator::neighbour(const SetCurrency& from,
                                                           bool forward) const {
@@ -136,7 +149,7 @@ Minor Navigator::find_in_set(Found& found) {
   while (const auto entry = neighbour(place, walk.forward)) {
     found = found_at(entry->target);
     if ((record_ ? found.type == record_ : scope().has(*found.type)) && --walk.count == 0) {
-      return Minor::ok;
+      return confirm(*entry);
     }
     place = {Kind::member, entry->target, entry->key};
   }
@@ -197,7 +210,7 @@ Minor Navigator::find_calc(Found& found) {
   const auto entry = seek(duplicate ? Seek::after : Seek::at_or_after, from, wanted);
   if (!entry) return Minor::not_found;
   found = {record_, entry->target};
-  return Minor::ok;
+  return confirm(*entry);
 }
 
 // The request's key as the start of an entry in the occurrence that `prefix` lies in.
@@ -222,7 +235,7 @@ Minor Navigator::find_using(Found& found) {
   auto entry = resumes ? neighbour(place, true) : seek(Seek::at_or_after, wanted, wanted);
   for (; entry && entry->key.starts_with(wanted); entry = seek(Seek::after, entry->key, wanted)) {
     found = found_at(entry->target);
-    if (found.type == record_) return Minor::ok;
+    if (found.type == record_) return confirm(*entry);
   }
   // The gap lies after any members with this key that the search has passed.
   if (const auto passed = seek(Seek::at_or_before, wanted, wanted)) {
@@ -250,6 +263,10 @@ Minor Navigator::deliver(Found found) {
   const RecordWindow& window = scope().window(*found.type);
   Buffer scratch;
   reply_.data = window.show(*stored, scratch);
+  if (!request_->internal) {
+    binding_->reads.of(*found.type)
+        .note_read(RecordReads::sight(*found.type, found.key, *stored), true);
+  }
   if (!found.type->variable_table || reply_.data->size() > window.length()) {
     reply_.data->resize(window.length());
   }

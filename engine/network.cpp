@@ -3,8 +3,10 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "base/flaws.h"
+#include "engine/store/locks.h"
 
 namespace vsamt::engine {
 namespace {
@@ -74,6 +76,20 @@ std::optional<std::size_t> VariableTable::length_of(Bytes record) const {
   return offset + count * entry_length;
 }
 
+std::vector<const RecordType*> types_from(const RecordType& type) {
+  std::vector<const RecordType*> reached = {&type};
+  for (std::size_t next = 0; next < reached.size(); ++next) {
+    for (const SetType* set : reached[next]->owned) {
+      for (const Membership* member : set->members) {
+        if (std::count(reached.begin(), reached.end(), member->record) == 0) {
+          reached.push_back(member->record);
+        }
+      }
+    }
+  }
+  return reached;
+}
+
 schema::Set calc_set_of(const schema::Record& record) {
   return {.name = calc_set_name(record.name),
           .order = schema::Order::sorted,
@@ -119,7 +135,8 @@ void Network::add_record(const schema::Record& record) {
                       .table = &store_.table(place.table),
                       .population = &store_.counter(place.counters, 0),
                       .first_serial = &store_.counter(place.counters, 1),
-                      .resets = &store_.counter(place.counters, 2)});
+                      .resets = &store_.counter(place.counters, 2),
+                      .changes = &store_.counter(place.counters, 3)});
   store_.expect_steady(place.counters, 1, 1);
   store_.expect_steady(place.counters, 2, 0);
   area.records.push_back(&records_.back());
@@ -166,6 +183,9 @@ void Network::add_set(const schema::Set& definition, bool calc) {
     record.memberships.push_back(&part);
     record.has_links = record.has_links || part.linked;
     if (calc) record.calc = &part;
+    if (!record.identifier && !part.linked && part.tiebreak == Tiebreak::none) {
+      record.identifier = &part;
+    }
     if (record.definition->via_set == set.name) record.via = &part;
   }
   set.index = &store_.index(place.index, set.entry_width());
@@ -179,6 +199,12 @@ const RecordType& Network::type_of(DbKey key) const {
                  fmt::format("an index of schema {} names an unknown record type", schema_.name));
   }
   return *by_slot_[slot];
+}
+
+void Network::report_mismatch(const SetType& set, DbKey member) const {
+  if (!set.area->locks || std::exchange(last_mismatch_, member) == member) report_damage(set);
+  set.area->locks->end_verb();
+  throw store::Retry{};
 }
 
 void Network::report_damage(const SetType& set) const {

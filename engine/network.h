@@ -95,6 +95,7 @@ struct RecordType {
   std::vector<const SetType*> owned;
   const Membership* calc = nullptr;
   const Membership* via = nullptr;
+  const Membership* identifier = nullptr;  // The first key that no two records can share.
   bool has_links = false;
 
   store::ObjectId table_id{};
@@ -103,6 +104,7 @@ struct RecordType {
   store::Counter* population = nullptr;
   store::Counter* first_serial = nullptr;  // Of the first record since the last reset, or 0.
   store::Counter* resets = nullptr;
+  store::Counter* changes = nullptr;  // Of any kind, to any record. It only rises.
 
   [[nodiscard]] DbKey dbkey(Serial serial) const { return make_dbkey(serial, slot); }
   [[nodiscard]] bool is_variable() const { return variable_table || definition->keeps_length; }
@@ -127,6 +129,10 @@ class Network {
   // Throws the Error for an index that disagrees with the records.
   [[noreturn]] void report_damage(const SetType& set) const;
 
+  // The same for a record that lacks its entry's key. A writer among others may have read the two
+  // on either side of a commit, so it gets store::Retry first.
+  [[noreturn]] void report_mismatch(const SetType& set, DbKey member) const;
+
  private:
   void add_area(const schema::Area& area);
   void add_record(const schema::Record& record);
@@ -140,7 +146,11 @@ class Network {
   std::vector<SetType> sets_;
   std::deque<Membership> memberships_;
   std::vector<const RecordType*> by_slot_;
+  mutable DbKey last_mismatch_ = DbKey::null;
 };
+
+// The type, and every type below it in the sets that it owns.
+[[nodiscard]] std::vector<const RecordType*> types_from(const RecordType& type);
 
 // The system-owned set that stands for a record's CALC key.
 [[nodiscard]] schema::Set calc_set_of(const schema::Record& record);

@@ -1,6 +1,7 @@
 #include "engine/run_unit.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "base/codec.h"
 
@@ -14,6 +15,7 @@ void RunUnit::start(Access access) {
   if (has_turn_) access = std::max(access, Access::write);
   bool changed = false;
   try {
+    if (access_ == Access::read) reads_.leave_snapshot();
     changed = store_->begin(access);
   } catch (const Error& error) {
     if (is_writing() && error.kind() != Error::Kind::busy) fail(error);
@@ -26,6 +28,16 @@ void RunUnit::start(Access access) {
   if (changed) {
     ++outside_commits_;
     check_bindings();
+  }
+  validate_snapshot(changed);
+}
+
+// DML must not walk on from records of a snapshot into a later state of them.
+void RunUnit::validate_snapshot(bool others_have_committed) {
+  if (!reads_.note_begin(others_have_committed)) return;
+  for (auto& [name, loaded] : subschemas_) {
+    const std::uint64_t broken = loaded.binding->reads.broken_snapshots();
+    if (std::exchange(loaded.broken_snapshots, broken) != broken) loaded.binding->currency.clear();
   }
 }
 
@@ -58,8 +70,8 @@ std::shared_ptr<Binding> RunUnit::bind(const std::string& subschema) {
   auto definition = codec::decode<schema::Subschema>(*stored);
   auto loaded = network(definition.schema);
   if (!loaded) return nullptr;
-  auto binding = std::make_shared<Binding>(std::move(loaded), std::move(definition));
-  subschemas_[subschema] = {std::move(*stored), binding};
+  auto binding = std::make_shared<Binding>(std::move(loaded), std::move(definition), reads_);
+  subschemas_[subschema] = {std::move(*stored), binding, binding->reads.broken_snapshots()};
   return binding;
 }
 
@@ -94,16 +106,17 @@ void RunUnit::commit(Turn turn) {
     throw Error(std::string(error.what()) + "; the job's uncommitted changes were rolled back",
                 error.kind());
   }
-  ended(turn);
+  ended(turn, true);
 }
 
 void RunUnit::rollback(Turn turn) {
   store_->rollback(turn);
   for (auto& [name, loaded] : subschemas_) loaded.binding->currency.clear();
-  ended(turn);
+  ended(turn, false);
 }
 
-void RunUnit::ended(Turn turn) {
+void RunUnit::ended(Turn turn, bool committed) {
+  reads_.note_end(committed);
   ++transactions_;
   access_ = Access::none;
   has_turn_ = has_turn_ && turn == Turn::keep;

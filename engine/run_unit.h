@@ -20,7 +20,8 @@ inline constexpr std::string_view subschema_kind = "subschema";
 // 3. After `fail`, nothing can begin or commit until the run unit has been rolled back or ended.
 class RunUnit {
  public:
-  explicit RunUnit(std::unique_ptr<store::Store> store) : store_(std::move(store)) {}
+  explicit RunUnit(std::unique_ptr<store::Store> store)
+      : store_(std::move(store)), reads_(store_->locks() != nullptr) {}
 
   // Makes sure of a transaction with at least this access. Throws Error.
   void begin(store::Access access) {
@@ -32,6 +33,8 @@ class RunUnit {
   [[nodiscard]] bool is_writing() const { return access_ >= store::Access::write; }
   [[nodiscard]] bool has_turn() const { return has_turn_; }
   [[nodiscard]] store::Store& store() const { return *store_; }
+
+  [[nodiscard]] ReadSet& reads() { return reads_; }
 
   // Rises at the end of each transaction, and so of its locks.
   [[nodiscard]] std::uint64_t transactions() const { return transactions_; }
@@ -65,12 +68,15 @@ class RunUnit {
   struct LoadedSubschema {
     Buffer stored;
     std::shared_ptr<Binding> binding;
+    std::uint64_t broken_snapshots = 0;
   };
 
   void start(store::Access access);
-  void ended(store::Turn turn);
+  void validate_snapshot(bool others_have_committed);
+  void ended(store::Turn turn, bool committed);
 
   std::unique_ptr<store::Store> store_;
+  ReadSet reads_;
   store::Access access_ = store::Access::none;
   bool has_turn_ = false;
   std::uint64_t outside_commits_ = 0;

@@ -126,6 +126,7 @@ Outcome Updater::store(const RecordType& type, Bytes data) {
   apply_changes(outcome.key);
   type.table->insert(serial, data, links_);
   type.population->add(1);
+  reads_.of(type).note_write(type, outcome.key, data);
   if (type.first_serial->value() == 0) type.first_serial->set(raw(serial));
 
   // Currency::reach would read back the links that are still waiting to be written.
@@ -150,6 +151,7 @@ Outcome Updater::modify(const RecordType& type, DbKey key, Bytes data) {
   const Serial serial = serial_of(key);
   const std::optional<Bytes> old = type.table->read(serial);
   if (!old) return {Minor::dangling_dbkey};
+  reads_.of(type).require_current(type, key, *old);
 
   planned_ = 0;
   Outcome outcome;
@@ -178,6 +180,7 @@ Outcome Updater::modify(const RecordType& type, DbKey key, Bytes data) {
 
   apply_changes(key);
   type.table->update(serial, data);
+  reads_.of(type).note_write(type, key, data);
   if (relinks) type.table->relink(serial, links_);
   currency_.reach(type, key);
   return outcome;
@@ -202,6 +205,7 @@ Outcome Updater::connect(const Membership& member, DbKey key) {
   if (!check_key(change, outcome)) return outcome;
   apply_changes(key);
   type.table->relink(serial, links_);
+  reads_.of(type).count_change();
   currency_.reach(type, key);
   return outcome;
 }
@@ -220,6 +224,7 @@ void Updater::unlink(const Membership& member, DbKey key) {
   links_ = table.links(serial_of(key));
   remove_link(links_, member.set->id);
   table.relink(serial_of(key), links_);
+  reads_.of(*member.record).count_change();
 }
 
 Outcome Updater::disconnect(const Membership& member, DbKey key) {
@@ -251,7 +256,16 @@ bool Updater::goes_with_owner(const Membership& member, DbKey key, EraseOption o
   });
 }
 
+void Updater::note_erasure(const RecordType& type, DbKey key) {
+  RecordReads& reads = reads_.of(type);
+  const auto data = reads.has_reads() ? type.table->read(serial_of(key)) : std::nullopt;
+  if (!data) return reads.count_change();
+  reads.require_current(type, key, *data);
+  reads.note_erasure(type, key, *data);
+}
+
 void Updater::erase_with_members(const RecordType& type, DbKey key, EraseOption option) {
+  note_erasure(type, key);
   for (const SetType* set : type.owned) {
     const Buffer prefix = occurrence_prefix(*set, serial_of(key));
     Buffer at;
@@ -320,6 +334,7 @@ Outcome Updater::erase_all(const RecordType& type, EraseOption option) {
 
   type.first_serial->set(0);
   type.resets->add(1);
+  reads_.of(type).count_change();
   Serial highest{};
   for (const RecordType* neighbour : type.area->records) {
     // Another type's addresses count from its first serial, so that one stays taken too.

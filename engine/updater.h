@@ -4,6 +4,7 @@
 
 #include "engine/currency.h"
 #include "engine/links.h"
+#include "engine/read_set.h"
 #include "schema/dml_status.h"
 
 namespace vsamt::engine {
@@ -23,10 +24,12 @@ struct [[nodiscard]] Outcome {
 // records and checks only the data: the caller checks rights and usage modes.
 //
 // Each verb makes all its checks, and takes all its locks, before its first write. So one that
-// fails has changed nothing, and one that meets store::Retry can be started again.
+// fails has changed nothing, and one that meets store::Retry can be started again. The
+// exception is a record that is no longer as the run unit read it: that throws, and rolls back.
 class Updater {
  public:
-  Updater(const Network& network, Currency& currency) : network_(network), currency_(currency) {}
+  Updater(const Network& network, Currency& currency, const NetworkReads& reads)
+      : network_(network), currency_(currency), reads_(reads) {}
 
   Outcome store(const RecordType& type, Bytes data);
 
@@ -64,10 +67,12 @@ class Updater {
   [[nodiscard]] bool has_members(const SetType& set, DbKey owner) const;
   [[nodiscard]] bool goes_with_owner(const Membership& member, DbKey key,
                                      schema::EraseOption option) const;
+  void note_erasure(const RecordType& type, DbKey key);
   void erase_with_members(const RecordType& type, DbKey key, schema::EraseOption option);
 
   const Network& network_;
   Currency& currency_;
+  const NetworkReads& reads_;
 
   // Kept between verbs so that they allocate nothing.
   std::vector<Change> changes_;

@@ -56,6 +56,11 @@ class RunUnit {
   void finish() { end(protocol::Ending::finish); }
   void abandon() { end(protocol::Ending::abandon); }
 
+  // After either of those: the next task may write what this one has read, unchecked.
+  void forget_reads() {
+    if (channel_) channel_->forget_reads();
+  }
+
   // A request with user exits has several steps. A commit between these two calls fails and rolls
   // back. The second is false if the transaction has ended since the first.
   void begin_request() { ++open_requests_; }
@@ -67,6 +72,9 @@ class RunUnit {
   // How many requests and DML verbs have changed the database.
   [[nodiscard]] std::uint64_t updates() const { return updates_; }
   void note_update() { ++updates_; }
+
+  // While an exit serves an update, or a GET whose record the program is not given.
+  bool reads_are_internal = false;
 
   // Made at first use, by dml::Sessions::of.
   std::shared_ptr<dml::Sessions> dml_sessions;

@@ -14,12 +14,20 @@ Allocation dd_or_standard_output(Step& step, const std::string& dd_name) {
           .files = {{.name = "standard output", .path = "-"}}};
 }
 
+// A listing in the database makes the step a writer, whose input holds still only if it is alone.
+const Allocation& in_turn(Step& step, const Allocation& dd) {
+  if (dd.kind == Allocation::Kind::database) {
+    step.run_unit().channel().wait_for_turn(protocol::Channel::IfAbsent::leave);
+  }
+  return dd;
+}
+
 }  // namespace
 
 Printout::Printout(Step& step, const std::string& dd_name)
     : Printout(step, dd_or_standard_output(step, dd_name)) {}
 
-Printout::Printout(Step& step, const Allocation& dd) : writer_(step, dd) {}
+Printout::Printout(Step& step, const Allocation& dd) : writer_(step, in_turn(step, dd)) {}
 
 void Printout::print(std::string_view text) {
   if (text.empty()) return writer_.print(text);
@@ -65,6 +73,14 @@ void require_different_files(Step& step, const Allocation& input, const Allocati
   if (!are_same_records(step, input, output)) return;
   throw Error(fmt::format("{} and {} are the same records; copy them through another file",
                           input.dd_name, output.dd_name));
+}
+
+bool must_read_first(const Allocation& input, const Allocation& output) {
+  return input.kind == Allocation::Kind::database && output.kind == input.kind;
+}
+
+std::size_t sort_memory(const Step& step) {
+  return (std::size_t{step.settings.runtime.cache_mb} << 20U) / 2;
 }
 
 bool is_reusable(Step& step, const Allocation& dd) {

@@ -37,6 +37,13 @@ void require_no_errors(const Diagnostics& diagnostics);
 // Throws Error if they do.
 void require_different_files(Step& step, const Allocation& input, const Allocation& output);
 
+// A run unit loses its snapshot when it starts to write. So a copy from one database file into
+// another reads all of its input first.
+[[nodiscard]] bool must_read_first(const Allocation& input, const Allocation& output);
+
+// How many bytes of records a utility may hold meanwhile.
+[[nodiscard]] std::size_t sort_memory(const Step& step);
+
 // Whether a DD is a database file that an OPEN may empty.
 [[nodiscard]] bool is_reusable(Step& step, const Allocation& dd);
 

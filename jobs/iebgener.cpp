@@ -4,6 +4,7 @@
 #include "jobs/control_cards.h"
 #include "jobs/copying.h"
 #include "jobs/programs.h"
+#include "jobs/sort/sorter.h"
 
 namespace vsamt::jobs {
 
@@ -29,9 +30,18 @@ int run_iebgener(Step& step) {
     const Allocation& to = step.require("SYSUT2");
     require_different_files(step, from, to);
     DdReader reader(step, from, known_dcb(step, to));
-    DdWriter writer(step, to, reader.dcb());
     std::uint64_t count = 0;
-    for (; const auto record = reader.next(); ++count) writer.write(*record);
+    std::optional<sort::Sorter> unsorted;
+    if (must_read_first(from, to)) {
+      unsorted.emplace(0, sort_memory(step), step.work_folder);
+      for (; const auto record = reader.next(); ++count) unsorted->add(*record);
+    }
+    DdWriter writer(step, to, reader.dcb());
+    if (unsorted) {
+      unsorted->drain([&writer](Bytes record) { writer.write(record); });
+    } else {
+      for (; const auto record = reader.next(); ++count) writer.write(*record);
+    }
     reader.close();
     writer.close();
     printout.print(fmt::format("IEBGENER: records copied: {}", count));

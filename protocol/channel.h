@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -28,7 +29,10 @@ using vsamt::RowSink;
 //
 // open, execute and dml report every failure in their replies; the rest throw Error. A storage
 // failure rolls the transaction back, and everything then fails until `end` is called.
-// A database that does not exist has an empty dictionary, until `claim` or `define` creates it.
+// A database that does not exist has an empty dictionary, until something is defined.
+//
+// The back end remembers what the run unit has read, records and definitions alike, and refuses to
+// write over a change that it did not see (docs/concurrency.md). So no caller has to lock ahead.
 class Channel : public dictionary::Dictionary {
  public:
   virtual OpenReply open(const OpenRequest& request) = 0;
@@ -46,14 +50,25 @@ class Channel : public dictionary::Dictionary {
   // Shares currency with the files that are open under the same subschema.
   [[nodiscard]] virtual schema::DmlReply dml(const schema::DmlRequest& request) = 0;
 
-  // Becomes a writer now, so that what is read from the dictionary holds until `end`. Only one
-  // that has no other writer beside it can be sure that `define` will not have to wait.
-  enum class Claim : std::uint8_t { alone, beside_others };
-  void claim() { claim_as(Claim::alone); }
-  virtual void claim_as(Claim claim) = 0;
+  // Between transactions: what has been read so far was another program's, as after a CICS task.
+  virtual void forget_reads() = 0;
 
-  // Part of the transaction. If refused, nothing has changed.
-  virtual void define(const dictionary::Definitions& definitions) = 0;
+  // Waits until there is no other writer, and keeps them out until `end`. A command that will write
+  // starts with this, so that it waits where it could otherwise be refused.
+  enum class IfAbsent : std::uint8_t { leave, create };  // The database.
+  virtual void wait_for_turn(IfAbsent if_absent) = 0;
+
+  // Part of the transaction, and keeps other writers out. If refused, nothing has changed. False if
+  // the dictionary is no longer as it has been read since the last `end`; it can be read again.
+  [[nodiscard]] virtual bool try_define(const dictionary::Definitions& definitions) = 0;
+
+  // The same, but throws Error of kind `busy` for false.
+  void define(const dictionary::Definitions& definitions);
+
+  // Defines what `plan` works out from the dictionary, asking it again if that has changed.
+  // Returns false if it wants nothing defined.
+  using Plan = std::function<std::optional<dictionary::Definitions>()>;
+  bool define_as_planned(const Plan& plan);
 
   // One read-only SQL statement.
   virtual void query(std::string_view sql, RowSink& sink) = 0;

@@ -3,7 +3,8 @@
 namespace vsamt::protocol {
 namespace {
 
-constexpr Options cobol_hold{.mode = Mode::direct, .intent = Intent::update, .two_way = true};
+constexpr Options cobol_hold{
+    .mode = Mode::direct, .intent = Intent::update, .two_way = true, .internal = true};
 
 // A direct GET that keeps no position keeps no lock either.
 bool leaves_a_lock(const Request& request) {

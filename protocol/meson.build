@@ -2,7 +2,8 @@ protocol_deps = [dictionary_dep]
 protocol_lib = static_library(
   'protocol',
   files(
-        'locked_record.cpp',
+        'channel.cpp',
+    'locked_record.cpp',
     'read_ahead.cpp',
     'remote_channel.cpp',
     'socket.cpp',

@@ -10,7 +10,8 @@ namespace vsamt::protocol {
 // A client's store of records that the server has read before the program asked for them.
 //
 // Only a GET that takes no lock is read ahead, so a program never updates from such a record.
-// Whatever could change what a browse would have returned first gives its unused records back.
+// Whatever could change what a browse would have returned first gives its unused records back,
+// and so does a lock that is taken after others have changed them.
 // Currency moves only when the server is told of a record's use, ahead of the next call.
 class ReadAhead {
  public:

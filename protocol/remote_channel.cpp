@@ -78,11 +78,16 @@ class RemoteChannel final : public Channel {
     }
   }
 
-  void claim_as(Claim claim) override { call(Call::claim, claim); }
+  // It goes with the next call.
+  void forget_reads() override {
+    if (link_) link_->tell(Call::forget_reads);
+  }
 
-  void define(const dictionary::Definitions& definitions) override {
+  void wait_for_turn(IfAbsent if_absent) override { call(Call::wait_for_turn, if_absent); }
+
+  bool try_define(const dictionary::Definitions& definitions) override {
     may_have_changes_ = true;
-    call(Call::define, definitions);
+    return ask<bool>(Call::define, definitions);
   }
 
   void query(std::string_view sql, RowSink& sink) override {
@@ -168,7 +173,7 @@ class RemoteChannel final : public Channel {
     const Reply reply = unpack_reply(answer);
     if (more != 0) ahead_.keep(request, answer);
     // A failure with a cause may have rolled back what has been read ahead.
-    if (!reply.message.empty()) ahead_.give_all_back(link);
+    if (!reply.message.empty() || reply.outdates_read_ahead) ahead_.give_all_back(link);
     return reply;
   }
 

@@ -49,10 +49,13 @@ struct Options {
   bool two_way = false;
   Lock lock = Lock::none;
 
+  // The program is not given the record that a GET finds, so this does not count as reading it.
+  bool internal = false;
+
   bool operator==(const Options&) const = default;
   auto fields() {
     return std::tie(addressing, mode, direction, intent, search, generic, last_record, locate,
-                    chained, two_way, lock);
+                    chained, two_way, lock, internal);
   }
 };
 
@@ -69,6 +72,11 @@ struct Request {
   auto fields() { return std::tie(file, string, verb, options, key, number, record, area_length); }
 };
 
+constexpr bool may_lock(const Request& request) {
+  return request.verb == Verb::put || request.verb == Verb::erase ||
+         request.options.intent == Intent::update || request.options.lock != Lock::none;
+}
+
 // Views are borrowed until the next call on the Channel.
 struct [[nodiscard]] Reply {
   Feedback feedback = Feedback::ok;
@@ -83,8 +91,12 @@ struct [[nodiscard]] Reply {
   // bytes before this offset, cannot be refused.
   std::uint32_t free_from = 0;
 
+  // Of a request that may have taken a lock: others have changed a file that has been read ahead.
+  bool outdates_read_ahead = false;
+
   auto fields() {
-    return std::tie(feedback, component, record, rba, slot, message, trace, free_from);
+    return std::tie(feedback, component, record, rba, slot, message, trace, free_from,
+                    outdates_read_ahead);
   }
 };
 

@@ -16,7 +16,7 @@
 namespace vsamt::protocol {
 
 inline constexpr std::string_view wire_name = "vsamt";
-inline constexpr std::uint32_t wire_version = 1;
+inline constexpr std::uint32_t wire_version = 2;
 inline constexpr std::size_t longest_greeting = 1024;
 
 enum class Role : std::uint8_t { job, console };
@@ -41,11 +41,12 @@ enum class Call : std::uint8_t {
   use_ahead,      // Told: file, string, and how many more of those the program has been given.
   give_back,      // Told: file, string, and how many of those the program did not use.
   release_holds,  // Told.
+  forget_reads,   // Told.
   close,          // Told.
   statistics,
   group_size,
   dml,
-  claim,
+  wait_for_turn,
   define,
   query,  // Its parts: the column names, then the rows.
   check,
@@ -122,7 +123,7 @@ Reply unpack_ahead(Bytes& in);
 // The only kind of request that may be read ahead.
 constexpr bool is_plain_browse(const Request& request) {
   return request.verb == Verb::get && request.options.mode == Mode::sequential &&
-         request.options.intent != Intent::update && request.options.lock == Lock::none;
+         !may_lock(request) && !request.options.internal;
 }
 
 // These throw LinkError for a value that no client of ours could have sent.

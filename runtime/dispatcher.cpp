@@ -89,6 +89,7 @@ cics::TaskResult Dispatcher::run(const cics::TaskRequest& request,
   try {
     if (!result.abend) before_commit();
     result.abend ? connection.rollback() : connection.commit();
+    connection.run_unit().forget_reads();
   } catch (const Error& error) {
     if (!result.abend)
       result.abend = cics::Abend{std::string(cics::failed_syncpoint), error.what()};

@@ -24,8 +24,9 @@ class RefusingChannel final : public Channel {
   void close(FileId) override { refuse(); }
   Statistics statistics(FileId) override { refuse(); }
   std::uint64_t group_size(FileId, StringId) override { refuse(); }
-  void claim_as(Claim /*claim*/) override { refuse(); }
-  void define(const dictionary::Definitions&) override { refuse(); }
+  void forget_reads() override {}
+  void wait_for_turn(IfAbsent) override { refuse(); }
+  bool try_define(const dictionary::Definitions&) override { refuse(); }
   void query(std::string_view, RowSink&) override { refuse(); }
   CheckReport check(bool /*rebuild*/) override { refuse(); }
   Buffer read_image() override { refuse(); }

@@ -68,9 +68,12 @@ struct DmlRequest {
   // If not 0, what a FIND reaches stays locked, shared, until a `keep` with the same number.
   std::uint32_t keeper = 0;
 
+  // What it reads does not reach the program, as in an exit that serves an update.
+  bool internal = false;
+
   auto fields() {
     return std::tie(verb, subschema, record, set, area, step, number, dbkey, obtain, from_current,
-                    all, keep, erase, usage, key, data, keeper);
+                    all, keep, erase, usage, key, data, keeper, internal);
   }
 };
 

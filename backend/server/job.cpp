@@ -128,14 +128,15 @@ void Job::dispatch(Call call, Bytes& in) {
       require_well_formed(request);
       return answer(session_.dml(request));
     }
-    case Call::claim:
-      session_.claim_as(unpack_up_to(in, protocol::Channel::Claim::beside_others));
+    case Call::forget_reads:
+      return session_.forget_reads();
+    case Call::wait_for_turn:
+      session_.wait_for_turn(unpack_up_to(in, protocol::Channel::IfAbsent::create));
       return answer();
     case Call::define: {
       const auto definitions = unpack<dictionary::Definitions>(in);
       require_well_formed(definitions);
-      session_.define(definitions);
-      return answer();
+      return answer(session_.try_define(definitions));
     }
     case Call::query: {
       RowSender sender(*this);

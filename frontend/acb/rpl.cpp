@@ -1,6 +1,7 @@
 #include "frontend/acb/rpl.h"
 
 #include <cstring>
+#include <utility>
 
 #include "frontend/acb/monitor.h"
 #include "frontend/exits/exits.h"
@@ -50,8 +51,17 @@ Feedback Rpl::execute(Verb verb, Bytes record, std::span<char> area) {
   const auto proceed = [&](const protocol::Request& passed) {
     return acb_.monitor_ ? acb_.monitor_->execute(channel, passed) : channel.execute(passed);
   };
-  const protocol::Reply reply =
-      acb_.exits_ ? acb_.exits_->execute(request, proceed) : proceed(request);
+  const auto through_exits = [&] {
+    // An exit that obtains a record's parts again must not vouch for the program's older copy.
+    const bool updates =
+        verb == Verb::erase || (verb == Verb::put && options.intent == protocol::Intent::update);
+    bool& internal = acb_.run_unit().reads_are_internal;
+    const bool before = std::exchange(internal, internal || updates || options.internal);
+    const protocol::Reply reply = acb_.exits_->execute(request, proceed);
+    internal = before;
+    return reply;
+  };
+  const protocol::Reply reply = acb_.exits_ ? through_exits() : proceed(request);
   component_ = reply.component;
   if (!reply.message.empty() || !message_.empty()) message_ = reply.message;
   if (verb == Verb::get && !reply.record.empty()) record_length_ = reply.record.size();

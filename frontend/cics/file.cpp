@@ -311,6 +311,7 @@ Response File::erase_by_identifier(const Command& command) {
   Strand& strand = writer_.direct();
   aim(strand, argument, Mode::direct);
   strand.rpl.options.intent = Intent::update;
+  strand.rpl.options.internal = true;
   for (std::int64_t count = 1;; ++count) {
     const Feedback found = strand.get();
     if (found == Feedback::not_found && count > 1) return {};

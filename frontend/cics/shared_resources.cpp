@@ -42,16 +42,16 @@ bool open_existing(Opening& opening, const OwnCluster& cluster) {
 }
 
 void define_missing(protocol::Channel& channel, const OwnCluster& cluster) {
-  if (channel.find_data_set(cluster.name)) return;
-  channel.claim();
-  if (channel.find_data_set(cluster.name)) return;
-  channel.define(dictionary::define_cluster(
-      {.entry = {.name = cluster.name, .origin = dictionary::Origin::automatic},
-       .record_length = cluster.record_length,
-       .variable = cluster.record_length != cluster.key_length,
-       .reusable = true,
-       .key = {.segments = {{0, cluster.key_length}}}},
-      channel));
+  channel.define_as_planned([&]() -> std::optional<dictionary::Definitions> {
+    if (channel.find_data_set(cluster.name)) return std::nullopt;
+    return dictionary::define_cluster(
+        {.entry = {.name = cluster.name, .origin = dictionary::Origin::automatic},
+         .record_length = cluster.record_length,
+         .variable = cluster.record_length != cluster.key_length,
+         .reusable = true,
+         .key = {.segments = {{0, cluster.key_length}}}},
+        channel);
+  });
 }
 
 // The second run unit may be waiting for the task itself, so the caller does whatever it could not.

@@ -95,6 +95,7 @@ Status OpenFile::attach() {
   // Writing goes on behind the last record.
   browse.options = options_for(Mode::direct, Intent::note_position);
   browse.options.search = Search::last;
+  browse.options.internal = true;
   const Feedback feedback = browse.get(spare_record_);
   if (succeeded(feedback)) last_slot_written_ = browse.slot();
   if (succeeded(feedback) || feedback == Feedback::not_found) return Status::ok;
@@ -321,6 +322,7 @@ Status OpenFile::change(const char* verb, std::optional<Bytes> record, bool afte
 
   Rpl& rpl = *update_;
   rpl.options = options_for(Mode::direct, Intent::update);
+  rpl.options.internal = true;
   rpl.key = key;
   rpl.number = number_read_;
   if (is_relative() && !is_sequential()) {

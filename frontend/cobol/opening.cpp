@@ -36,6 +36,8 @@ template <class Work>
 auto refused_as(Status status, Work work) {
   try {
     return work();
+  } catch (const Refusal&) {
+    throw;
   } catch (const Error& error) {
     if (error.kind() != Error::Kind::bad_input) throw;
     throw Refusal(status, error.what());
@@ -94,21 +96,8 @@ class Opening {
   // False if the file is OPTIONAL and stays absent.
   bool prepare_definition() {
     const std::string& name = wanted_.entry.name;
-    if (name.empty()) {
-      if (creates() && channel_.fetch(Kind::fmt, binding_.dd.file.fmt)) claim_to_write();
-      return true;
-    }
-    // The first look only decides which claim to make; what counts is what is seen after it.
-    if (missing_definitions()) {
-      channel_.claim();
-    } else if (creates() && channel_.fetch(Kind::catalog, name)) {
-      claim_to_write();
-    }
-    if (const auto changes = missing_definitions()) {
-      if (optional()) opened_.status = Status::optional_absent;
-      refused_as(Status::unavailable, [&] { channel_.define(*changes); });
-      return true;
-    }
+    if (name.empty()) return true;
+    if (define_missing()) return true;
     const std::optional<CatalogEntry> entry = entry_of(run_unit_, binding_);
     migrated_ = entry && entry->origin == dictionary::Origin::migrate;
     if (entry) return true;
@@ -122,7 +111,13 @@ class Opening {
                       "OPEN OUTPUT under --auto");
   }
 
-  void claim_to_write() { channel_.claim_as(protocol::Channel::Claim::beside_others); }
+  bool define_missing() {
+    const bool defined = refused_as(Status::unavailable, [this] {
+      return channel_.define_as_planned([this] { return missing_definitions(); });
+    });
+    if (defined && optional()) opened_.status = Status::optional_absent;
+    return defined;
+  }
 
   // What --auto must define for this OPEN, if anything.
   std::optional<dictionary::Definitions> missing_definitions() {
@@ -147,7 +142,7 @@ class Opening {
     // What an OPEN has emptied cannot be put back by itself, so a conflict must be found first.
     bool reset = mode_ == COB_OPEN_OUTPUT;
     if (creates()) {
-      const Look look = look_at(binding_);
+      const Look look = look_as_writer();
       check(look.facts);
       // An empty file that was migrated can be read, and still awaits its first load.
       if (migrated_ && look.never_held_records && !look.facts.fmt.reusable) reset = false;
@@ -185,9 +180,23 @@ class Opening {
     bool never_held_records = false;
   };
 
-  Look look_at(const Binding& binding) {
-    protocol::OpenReply reply =
-        channel_.open({.name = binding.dd.file, .any_addressing = true, .accept_unloaded = true});
+  // A writer's view of a definition holds. But while it waited for its turn, another job may have
+  // deleted the file or defined it otherwise.
+  Look look_as_writer() {
+    std::optional<Look> look;
+    try {
+      look = look_at(binding_, true);
+    } catch (const Refusal& refusal) {
+      if (refusal.status() != status_for(AcbError::not_defined) || !define_missing()) throw;
+    }
+    return look && !define_missing() ? std::move(*look) : look_at(binding_, true);
+  }
+
+  Look look_at(const Binding& binding, bool as_writer = false) {
+    protocol::OpenReply reply = channel_.open({.name = binding.dd.file,
+                                               .output = as_writer,
+                                               .any_addressing = true,
+                                               .accept_unloaded = true});
     if (reply.error != AcbError::none) throw Refusal(status_for(reply.error), reply.message);
     const protocol::Statistics counts = channel_.statistics(reply.file);
     channel_.close(reply.file);
@@ -280,15 +289,16 @@ Opened open_file(RunUnit& run_unit, cob_file& file, int mode, const Binding& bin
 void delete_file(RunUnit& run_unit, const Binding& binding) {
   as_one_user(run_unit, [&] {
     protocol::Channel& channel = run_unit.channel();
-    if (entry_of(run_unit, binding)) channel.claim();
-    const std::optional<CatalogEntry> entry = entry_of(run_unit, binding);
-    if (!entry && binding.dd.file.fmt.empty()) {
-      throw Refusal(Status::absent, binding.dd.file.data_set + " is not in the catalog");
-    }
-    if (is_automatic(entry) && run_unit.options().auto_define) {
-      return refused_as(Status::unavailable,
-                        [&] { channel.define(dictionary::delete_cluster(*entry, channel)); });
-    }
+    const auto deletion = [&]() -> std::optional<dictionary::Definitions> {
+      const std::optional<CatalogEntry> entry = entry_of(run_unit, binding);
+      if (!entry && binding.dd.file.fmt.empty()) {
+        throw Refusal(Status::absent, binding.dd.file.data_set + " is not in the catalog");
+      }
+      if (!is_automatic(entry) || !run_unit.options().auto_define) return std::nullopt;
+      return dictionary::delete_cluster(*entry, channel);
+    };
+    if (refused_as(Status::unavailable, [&] { return channel.define_as_planned(deletion); }))
+      return;
     Acb acb(run_unit);
     AcbError error = acb.open(binding.dd_name, binding.dd,
                               {.output = true, .reset = true, .any_addressing = true});

@@ -69,6 +69,7 @@ DmlReply Session::dispatch(Call& call) {
 
 DmlReply Session::send(DmlRequest& request) {
   request.subschema = scope_->subschema().name;
+  request.internal = run_unit_.reads_are_internal;
   DmlReply reply = run_unit_.channel().dml(request);
   const int minor = reply.status % 100;
   if (minor == raw(Minor::deadlock) || minor == raw(Minor::area_locked)) {

@@ -85,11 +85,6 @@ std::vector<Entry> select_entries(Step& step, const std::string& pattern) {
   return entries;
 }
 
-void claim_existing(Step& step) {
-  protocol::Channel& channel = step.run_unit().channel();
-  if (!channel.names(dictionary::Kind::schema).empty()) channel.claim();
-}
-
 std::vector<std::pair<schema::KeyField, std::uint32_t>> key_fields(Step& step,
                                                                    const migrate::DataSet& file) {
   dictionary::Dictionary& dictionary = step.run_unit().channel();

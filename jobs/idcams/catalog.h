@@ -41,9 +41,6 @@ struct Entry {
 // Those that a name, generic or not, stands for, in order of name. Components count too.
 [[nodiscard]] std::vector<Entry> select_entries(Step& step, const std::string& pattern);
 
-// Becomes the writer, unless that would create the database.
-void claim_existing(Step& step);
-
 // The fields of a database file's key, each with its length.
 [[nodiscard]] std::vector<std::pair<schema::KeyField, std::uint32_t>> key_fields(
     Step& step, const migrate::DataSet& file);

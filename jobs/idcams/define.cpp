@@ -217,11 +217,6 @@ void alter_one(Step& step, const Entry& entry, const Alter& command) {
 
 void execute(const Define& command, Step& step, Report& report) {
   protocol::Channel& channel = step.run_unit().channel();
-  if (command.type == EntryType::cluster) {
-    channel.claim();
-  } else if (command.type != EntryType::group) {
-    claim_existing(step);
-  }
   const std::set<std::string> components = component_names(step);
   for (const std::string& name : {command.name, command.data_name, command.index_name}) {
     require_free(step, name, components, code_cannot_run);
@@ -246,7 +241,6 @@ void execute(const Define& command, Step& step, Report& report) {
 }
 
 void execute(const Alter& command, Step& step, Report& report) {
-  claim_existing(step);
   const std::vector<Entry> entries = select_entries(step, command.name);
   if (entries.empty()) throw Failure(code_error, not_found(command.name));
   for (const Entry& entry : entries) {

@@ -74,7 +74,6 @@ void delete_named(Step& step, const std::string& name, const Delete& command, Re
 }  // namespace
 
 void execute(const Delete& command, Step& step, Report& report) {
-  claim_existing(step);
   for (const std::string& name : command.selection.names) {
     for_one_entry(report, "IDC0551I " + name + " was not deleted",
                   [&] { delete_named(step, name, command, report); });

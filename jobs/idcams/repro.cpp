@@ -20,7 +20,6 @@ class Copy {
 
   void run() {
     const Allocation from = allocation_of(step_, command_.input.file);
-    if (target_) step_.run_unit().channel().claim();
     RangeReader input(step_, command_.input, from, known_dcb(step_, to_));
     require_different_files(step_, from, to_);
     std::optional<Bytes> record = input.next();
@@ -76,7 +75,8 @@ class Copy {
   Feedback replace(Bytes record, const frontend::Rpl& inserter) {
     frontend::Rpl rpl(inserter.acb());
     const Buffer key = gather(target_->table.key, record);
-    rpl.options = {.mode = protocol::Mode::direct, .intent = protocol::Intent::update};
+    rpl.options = {
+        .mode = protocol::Mode::direct, .intent = protocol::Intent::update, .internal = true};
     rpl.key = key;
     rpl.number = inserter.number;
     area_.resize(target_->mapping.record_length);

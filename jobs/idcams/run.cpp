@@ -15,12 +15,45 @@ namespace {
 
 constexpr int code_terminal = 16;
 
+using IfAbsent = protocol::Channel::IfAbsent;
+
+// Whether any of the commands, in whichever branch, is one that `test` accepts.
+bool any_command(const std::vector<Command>& commands,
+                 const std::function<bool(const Command&)>& test) {
+  return std::any_of(commands.begin(), commands.end(), [&](const Command& command) {
+    const If* const choice = std::get_if<If>(&command.what);
+    return choice ? any_command(choice->then, test) || any_command(choice->otherwise, test)
+                  : test(command);
+  });
+}
+
+bool defines_cluster(const Command& command) {
+  const Define* const define = std::get_if<Define>(&command.what);
+  return define && define->type == EntryType::cluster;
+}
+
+bool may_write_database(Step& step, const Command& command) {
+  if (const Define* define = std::get_if<Define>(&command.what)) {
+    return define->type != EntryType::group;
+  }
+  if (const Repro* repro = std::get_if<Repro>(&command.what)) {
+    try {
+      return allocation_of(step, repro->output).kind == Allocation::Kind::database;
+    } catch (const Failure&) {
+      return false;  // The command will say so.
+    }
+  }
+  return std::holds_alternative<Delete>(command.what) ||
+         std::holds_alternative<Alter>(command.what);
+}
+
 class DeckRunner {
  public:
   DeckRunner(Step& step, const Source& deck, Report& report)
       : step_(step), deck_(deck), cards_(control_cards(deck)), report_(report) {}
 
   int run_all(const std::vector<Command>& commands) {
+    commands_ = &commands;
     run(commands);
     if (!stopped_) echo_up_to(cards_.size());
     return maxcc_;
@@ -96,8 +129,22 @@ class DeckRunner {
   // goes.
   void keep_loads() {
     step_.run_unit().commit();
+    has_turn_ = false;
+    wait_for_turn();
     sources_.clear();
     last_commit_ = fmt::format("the command that ends on line {}", echoed_);
+  }
+
+  // A deck that may write waits before its first command, so that no change of another job can come
+  // between what it copies out and what it loads.
+  void wait_for_turn() {
+    if (has_turn_) return;
+    const auto writes = [this](const Command& each) { return may_write_database(step_, each); };
+    if (any_command(*commands_, writes)) {
+      step_.run_unit().channel().wait_for_turn(
+          any_command(*commands_, defines_cluster) ? IfAbsent::create : IfAbsent::leave);
+    }
+    has_turn_ = true;
   }
 
   template <class Functional>
@@ -107,6 +154,7 @@ class DeckRunner {
 
   void attempt(const std::function<void()>& work) {
     try {
+      wait_for_turn();
       work();
       report_.message(0, fmt::format("IDC0001I the command has ended with condition code {}",
                                      report_.command_code()));
@@ -150,6 +198,8 @@ class DeckRunner {
   std::size_t echoed_ = 0;
   int lastcc_ = 0;
   int maxcc_ = 0;
+  const std::vector<Command>* commands_ = nullptr;
+  bool has_turn_ = false;  // Or needs none.
   bool stopped_ = false;
 };
 

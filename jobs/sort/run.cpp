@@ -76,12 +76,13 @@ class Sort {
         to_(step.require("SORTOUT")) {}
 
   void run(Printout& printout) {
-    // What another job committed after the input was read would be lost when the file is emptied.
-    if (are_same_records(step_, from_, to_)) step_.run_unit().channel().claim();
+    if (are_same_records(step_, from_, to_)) {
+      step_.run_unit().channel().wait_for_turn(protocol::Channel::IfAbsent::leave);
+    }
     DdReader reader(step_, from_, assumed_input());
     settle_form(reader.dcb());
-    if (statements_.keys.empty()) {
-      require_different_files(step_, from_, to_);
+    if (statements_.keys.empty()) require_different_files(step_, from_, to_);
+    if (statements_.keys.empty() && !must_read_first(from_, to_)) {
       open_output();
       read(reader, [this](Bytes record) { write(record); });
     } else {
@@ -192,8 +193,7 @@ class Sort {
   // SORTOUT opens only when SORTIN has been read, so they may be the same.
   void sort(DdReader& reader) {
     const std::size_t width = key_length(statements_);
-    Sorter sorter(width, (std::size_t{step_.settings.runtime.cache_mb} << 20U) / 2,
-                  step_.work_folder);
+    Sorter sorter(width, sort_memory(step_), step_.work_folder);
     Buffer item;
     read(reader, [&](Bytes record) {
       item.clear();
@@ -203,7 +203,7 @@ class Sort {
     open_output();
     Buffer last_key;
     sorter.drain([&](Bytes sorted) {
-      if (statements_.drop_duplicates) {
+      if (statements_.drop_duplicates && width != 0) {
         if (sorted.substr(0, width) == last_key) return;
         last_key = sorted.substr(0, width);
       }

@@ -103,6 +103,25 @@ TEST_CASE_FIXTURE(Works,
   CHECK(other("FIND CALC DEPT").starts_with("0000"));
 }
 
+TEST_CASE_FIXTURE(Works,
+                  "MODIFY and ERASE of what another job has changed since the GET are refused") {
+  CHECK(dml("OBTAIN EMP DB-KEY IS E3") == "0000 E3");
+  db.run_unit().finish();
+  frontend::RunUnit second([&] { return db.connect(); }, {});
+  Navigator other(second, "WHOLE");
+  other.dbkeys = dml.dbkeys;
+  other("OBTAIN EMP DB-KEY IS E3");
+  REQUIRE(other.with("MODIFY", "EMP", "E3CARLA ").starts_with("0000"));
+  REQUIRE(other("FINISH") == "0000");
+
+  SUBCASE("MODIFY") { CHECK(dml("FIND DB-KEY E3. MODIFY EMP") == "0829"); }
+  SUBCASE("ERASE") { CHECK(dml("FIND DB-KEY E3. ERASE EMP") == "0229"); }
+  SUBCASE("ERASE of its owner") { CHECK(dml("FIND DB-KEY D1. ERASE DEPT ALL MEMBERS") == "0229"); }
+  db.run_unit().rollback();
+  CHECK(dml("OBTAIN EMP DB-KEY IS E3. MODIFY EMP") == "0000 E3");
+  CHECK(dml.areas["EMP"] == "E3CARLA ");
+}
+
 TEST_CASE_FIXTURE(Works, "D26 DB-KEY checks the area, the slot and the type") {
   CHECK(dml("OBTAIN EMP DB-KEY IS E3") == "0000 E3");
   CHECK(dml.areas["EMP"] == "E3CARL  ");

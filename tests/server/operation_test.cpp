@@ -152,11 +152,12 @@ TEST_CASE_FIXTURE(Served,
   std::optional<Link> pager = Link::open(settings.database, {});
   start_query(*pager, "SELECT i FROM n LIMIT 100000");
   std::optional<Link> stalled = Link::open(settings.database, {});
-  stalled->tell(Call::claim, protocol::Channel::Claim::alone);
+  stalled->tell(Call::wait_for_turn, protocol::Channel::IfAbsent::create);
   stalled->answer();
 
   const auto local = backend::open_local_channel({.database = settings.database});
-  auto refusal = in_background([&] { return error_of([&] { local->claim(); }); });
+  auto refusal = in_background(
+      [&] { return error_of([&] { local->wait_for_turn(protocol::Channel::IfAbsent::create); }); });
   std::this_thread::sleep_for(std::chrono::seconds(2));
   send(stalled->socket().fd(), "\0\0\1", 3, MSG_NOSIGNAL);
   CHECK(Client(*this).rewrite("01A111") == "ok");
@@ -179,7 +180,7 @@ TEST_CASE_FIXTURE(Served, "the server ends when its socket is removed, and says 
 
 TEST_CASE_FIXTURE(Served, "a client of another protocol version is refused by name") {
   CHECK(error_of([&] { return Link::open(settings.database, {.version = 99}); }) ==
-        Containing{"speaks protocol 1, and this program 99"});
+        Containing{"speaks protocol 2, and this program 99"});
 }
 
 TEST_CASE_FIXTURE(Served, "a malformed, oversized or stalled client harms no other") {

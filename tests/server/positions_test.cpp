@@ -51,7 +51,7 @@ TEST_CASE_FIXTURE(Served,
   p.commit();
   replace("01new\n02new\n");
   CHECK(p.next().starts_with("12/"));
-  CHECK(p.browse.message() == Containing{"another job replaced the file"});
+  CHECK(p.browse.message() == Containing{"changed or replaced the file"});
 }
 
 TEST_CASE_FIXTURE(Served, "a SORT of a file into itself keeps what a running job commits") {

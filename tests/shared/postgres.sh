@@ -18,7 +18,7 @@ check() {
 
 differ=(--scripts 10) crash=(--kills 6 --count 200 --accounts 1000) contend=(--rounds 2)
 [ "${1:-}" != --full ] || differ=() crash=() contend=()
-for suite in acb cobol; do
+for suite in acb cobol concurrency; do
   start $suite build/tests/${suite}_test
 done
 check differ "${differ[@]}"

@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "base/error.h"
+#include "base/text.h"
 
 namespace vsamt::store::shared {
 namespace {
@@ -21,6 +22,11 @@ Error spill_failure(const std::string& folder) {
 }
 
 }  // namespace
+
+std::string temporary_folder() {
+  const std::string folder = variable("TMPDIR");
+  return folder.empty() ? "/var/tmp" : folder;
+}
 
 void SpillFile::write(std::uint64_t offset, Bytes bytes) {
   if (fd_ < 0) {

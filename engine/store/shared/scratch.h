@@ -8,6 +8,9 @@
 // Private storage for one transaction, in memory while it is small and in a nameless file beyond.
 namespace vsamt::store::shared {
 
+// $TMPDIR, or else /var/tmp.
+[[nodiscard]] std::string temporary_folder();
+
 // Created at its first write, in `folder`: /tmp may be memory.
 class SpillFile {
  public:

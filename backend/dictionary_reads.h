@@ -1,0 +1,33 @@
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "dictionary/dictionary.h"
+
+namespace vsamt::backend {
+
+// The dictionary as a Channel's caller has seen it. Definitions are worked out from that, so they
+// may be stored only while it still holds.
+class DictionaryReads final : public dictionary::Dictionary {
+ public:
+  explicit DictionaryReads(Dictionary& stored) : stored_(stored) {}
+
+  std::optional<Buffer> fetch(dictionary::Kind kind, std::string_view name) override;
+  std::vector<std::string> names(dictionary::Kind kind) override;
+
+  [[nodiscard]] bool are_current();
+  void forget();
+
+ private:
+  Dictionary& stored_;
+
+  // The hash of the first answer to each question.
+  std::map<std::pair<dictionary::Kind, std::string>, std::uint64_t> values_;
+  std::map<dictionary::Kind, std::uint64_t> names_;
+};
+
+}  // namespace vsamt::backend

@@ -1,0 +1,13 @@
+#include "base/hash.h"
+
+// Inlined, so that a program's start-up loads no further library.
+#define XXH_INLINE_ALL
+#include <xxhash.h>
+
+namespace vsamt {
+
+std::uint64_t quick_hash(Bytes bytes, std::uint64_t seed) {
+  return XXH3_64bits_withSeed(bytes.data(), bytes.size(), seed);
+}
+
+}  // namespace vsamt

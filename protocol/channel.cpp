@@ -1,0 +1,23 @@
+#include "protocol/channel.h"
+
+#include "base/error.h"
+
+namespace vsamt::protocol {
+
+void Channel::define(const dictionary::Definitions& definitions) {
+  if (try_define(definitions)) return;
+  throw Error(
+      "nothing was defined, because another job changed the catalog or the dictionary meanwhile; "
+      "run this one again",
+      Error::Kind::busy);
+}
+
+bool Channel::define_as_planned(const Plan& plan) {
+  std::optional<dictionary::Definitions> definitions = plan();
+  if (!definitions || try_define(*definitions)) return definitions.has_value();
+  definitions = plan();
+  if (definitions) define(*definitions);
+  return definitions.has_value();
+}
+
+}  // namespace vsamt::protocol
