@@ -117,9 +117,10 @@ TEST_CASE_FIXTURE(Works,
   SUBCASE("MODIFY") { CHECK(dml("FIND DB-KEY E3. MODIFY EMP") == "0829"); }
   SUBCASE("ERASE") { CHECK(dml("FIND DB-KEY E3. ERASE EMP") == "0229"); }
   SUBCASE("ERASE of its owner") { CHECK(dml("FIND DB-KEY D1. ERASE DEPT ALL MEMBERS") == "0229"); }
-  db.run_unit().rollback();
-  CHECK(dml("OBTAIN EMP DB-KEY IS E3. MODIFY EMP") == "0000 E3");
-  CHECK(dml.areas["EMP"] == "E3CARLA ");
+  Navigator again(db.run_unit(), "WHOLE");
+  again.dbkeys = dml.dbkeys;
+  CHECK(again("OBTAIN EMP DB-KEY IS E3. MODIFY EMP") == "0000 E3");
+  CHECK(again.areas["EMP"] == "E3CARLA ");
 }
 
 TEST_CASE_FIXTURE(Works, "D26 DB-KEY checks the area, the slot and the type") {
