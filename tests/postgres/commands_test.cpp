@@ -43,16 +43,16 @@ TEST_CASE_FIXTURE(Migrated, "neither vsamt sql nor another tool can write") {
   CHECK(vsamt({"sql", "--csv", "SELECT count(*) FROM pay_acct"}).out == "count\n2\n");
 }
 
-TEST_CASE_FIXTURE(Migrated, "format 1 is stored as docs/postgresql.md says") {
+TEST_CASE_FIXTURE(Migrated, "format 2 is stored as docs/postgresql.md says") {
   const char* const sql =
       "SELECT format,id>>36,id%4096,key,substr(data,1,4),(SELECT count(*)FROM vsamt_store.entries)"
       "FROM vsamt_store.state,vsamt_store.records ORDER BY id";
   CHECK(run({"psql", "-XAtc", sql, settings.database}).out ==
-        "1|1|1|\\x8000000131|\\x31416e6e|0\n1|1|2|\\x8000000132|\\x32426f62|0\n");
+        "2|1|1|\\x8000000131|\\x31416e6e|0\n2|1|2|\\x8000000132|\\x32426f62|0\n");
 }
 
 TEST_CASE_FIXTURE(Migrated, "a newer format is refused") {
-  run({"psql", "-Xc", "SET vsamt.engine=on;UPDATE vsamt_store.state SET format=2",
+  run({"psql", "-Xc", "SET vsamt.engine=on;UPDATE vsamt_store.state SET format=3",
        settings.database});
   const Outcome outcome = vsamt({"sql", "SELECT 1"});
   CHECK(outcome.code == 12);

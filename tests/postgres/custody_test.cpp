@@ -74,6 +74,18 @@ TEST_CASE_FIXTURE(Moved, "check names a dropped part that holds no data, and a r
            {"DROP TABLE key_locks", "table vsamt_store.key_locks"},
            {"DROP TABLE vsamt.vsamt_columns", "table vsamt.vsamt_columns"},
            {"DROP SCHEMA vsamt CASCADE", "table vsamt.vsamt_columns"},
+           {"DROP INDEX records_key", "index on vsamt_store.records(key)"},
+           {"UPDATE pg_index SET indisvalid=false WHERE indexrelid='records_key'::regclass",
+            "index on vsamt_store.records(key)"},
+           {"ALTER TABLE records DROP CONSTRAINT records_pkey", "index on vsamt_store.records(id)"},
+           {"ALTER TABLE entries DROP CONSTRAINT entries_pkey",
+            "index on vsamt_store.entries(key)"},
+           {"ALTER TABLE dictionary DROP CONSTRAINT dictionary_pkey",
+            "index on vsamt_store.dictionary(kind,name)"},
+           {"ALTER TABLE key_locks DROP CONSTRAINT key_locks_pkey",
+            "index on vsamt_store.key_locks(key)"},
+           {"ALTER TABLE receipts DROP CONSTRAINT receipts_pkey",
+            "index on vsamt_store.receipts(slot)"},
            {"DROP FUNCTION set_counter", "function vsamt_store.set_counter"},
            {"DROP FUNCTION read_text CASCADE", "function vsamt_store.read_text"},
            {"DROP FUNCTION refuse_write CASCADE", "guard trigger of vsamt_store.entries"},
@@ -88,6 +100,17 @@ TEST_CASE_FIXTURE(Moved, "check names a dropped part that holds no data, and a r
     CHECK(views() == views_before);
   }
   CHECK(books_in_a_backup() == books_in_order);
+}
+
+TEST_CASE_FIXTURE(Moved, "an index may have any name, and is not made again over equal keys") {
+  damage("DROP INDEX records_key;CREATE UNIQUE INDEX mine ON records(key)");
+  CHECK(vsamt({"check"}).code == 0);
+  damage(
+      "ALTER TABLE records DROP CONSTRAINT records_pkey;"
+      "INSERT INTO records SELECT id,data,links FROM records WHERE data='S2'");
+  const Outcome found = vsamt({"check", "--rebuild"});
+  CHECK(found.code == 8);
+  CHECK(found.out == Containing{"two rows have the same key"});
 }
 
 TEST_CASE_FIXTURE(Moved, "a lost table of data is damage to every command, never an empty file") {

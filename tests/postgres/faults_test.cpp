@@ -141,6 +141,36 @@ TEST_CASE_FIXTURE(Faults, "a COMMIT that took effect unanswered succeeds, once i
   CHECK(committed("1000") == "1000new");
 }
 
+TEST_CASE_FIXTURE(Faults, "a COMMIT whose wait for the standby is cancelled is no success") {
+  const std::string name(admin.run("SELECT current_database()").bytes());
+  admin.run_script("ALTER DATABASE " + store::postgres::quoted_name(name) +
+                   " SET client_min_messages=error");
+  Clerk clerk(settings);
+  name_standbys("absent");
+  std::atomic<bool> stop = false;
+  auto committing = std::async([&] {
+    return error_of([&] {
+      while (!stop) {
+        clerk.hold("1000");
+        clerk.rewrite("1000new");
+        clerk.commit();
+      }
+    });
+  });
+  await("wait_event='SyncRep'");
+  stop = true;
+  SUBCASE("at once") {}
+  SUBCASE("after the connection was made again") {
+    cut_others();
+    await("wait_event='SyncRep'AND query LIKE'UPDATE receipts%'");
+  }
+  admin.run("SELECT pg_cancel_backend(pid)FROM pg_stat_activity WHERE wait_event='SyncRep'");
+  const std::string message = committing.get();
+  name_standbys("");
+  CHECK(message == Containing{"only the primary has the commit"});
+  CHECK(message.find("rolled back") == std::string::npos);
+}
+
 TEST_CASE_FIXTURE(Faults, "a COMMIT that no server can speak for is reported as unknown") {
   cut_within_commit();
   Clerk clerk(impatient());

@@ -7,6 +7,8 @@ suites += {
       'commands_test.cpp',
       'custody_test.cpp',
       'faults_test.cpp',
+      'migration_test.cpp',
+      'settings_test.cpp',
       'writers_test.cpp',
     ),
     'wrapper': find_program('../support/postgres.py'),

@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
-# The conformance suites, the black-box checks, TLS and a failover, on throw-away PostgreSQL
-# servers. It needs the suites that scripts/test builds. --full runs the checks at full size.
+# The conformance suites, the black-box checks, TLS, a pooler and a failover, on throw-away
+# PostgreSQL servers. It needs the suites that scripts/test builds.
+# --full runs the checks at full size.
 set -u
 [ "${VSAMT_TEST_STORE:-}" = postgres ] || exec tests/support/postgres.py "$0" "$@"
 logs=$(mktemp -d)
@@ -25,6 +26,7 @@ check differ "${differ[@]}"
 check crash "${crash[@]}"
 check contend "${contend[@]}" --count 10 --retries 60
 start secured tests/postgres/secured.py
+start pooled tests/postgres/pooled.py
 start failover tests/postgres/failover.py
 
 failed=0

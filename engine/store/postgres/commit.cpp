@@ -15,7 +15,7 @@ namespace {
 constexpr std::uint64_t receipt_slots = 1 << 16;
 constexpr std::chrono::milliseconds pause_between_inquiries{100};
 
-enum class Fate { committed, rolled_back, unknown };
+enum class Fate { committed, unreplicated, rolled_back, unknown };
 
 struct Receipt {
   std::uint64_t xid;
@@ -43,13 +43,15 @@ Fate inquire(Connection& connection, const Receipt& receipt) {
   if (status.bytes() == "aborted") return Fate::rolled_back;
   if (status.bytes() != "committed") return Fate::unknown;
 
+  static_cast<void>(connection.take_unreplicated_commit());
   // Writing the receipt again waits until a synchronous standby has it, and so the commit too.
   const Result found = connection.run(
       "UPDATE receipts SET token=token WHERE slot=$1::int8 RETURNING xid,token", {receipt.slot()});
   if (found.number(0, 0) > receipt.xid) return Fate::unknown;
-  return found.number(0, 0) == receipt.xid && found.number(0, 1) == receipt.token
-             ? Fate::committed
-             : Fate::rolled_back;
+  if (found.number(0, 0) != receipt.xid || found.number(0, 1) != receipt.token) {
+    return Fate::rolled_back;
+  }
+  return connection.take_unreplicated_commit() ? Fate::unreplicated : Fate::committed;
 }
 
 Fate await_fate(Connection& connection, const Receipt& receipt) {
@@ -65,6 +67,12 @@ Fate await_fate(Connection& connection, const Receipt& receipt) {
   }
 }
 
+CommitInDoubt unreplicated_commit(const Connection& connection) {
+  return CommitInDoubt(connection.name() +
+                       ": the wait for the synchronous standby was cancelled, so only the primary "
+                       "has the commit, and a failover may lose it");
+}
+
 }  // namespace
 
 void commit_and_confirm(Connection& connection, std::uint64_t xid) {
@@ -74,6 +82,7 @@ void commit_and_confirm(Connection& connection, std::uint64_t xid) {
       "INSERT INTO receipts VALUES($1::int8,$2::int8,$3::int8)"
       "ON CONFLICT(slot)DO UPDATE SET xid=$2,token=$3",
       {receipt.slot(), xid, receipt.token});
+  static_cast<void>(connection.take_unreplicated_commit());
   try {
     connection.run("COMMIT");
   } catch (const Error& error) {
@@ -81,10 +90,12 @@ void commit_and_confirm(Connection& connection, std::uint64_t xid) {
     const Fate fate = await_fate(connection, receipt);
     if (fate == Fate::rolled_back) throw;
     if (fate == Fate::committed) return;
+    if (fate == Fate::unreplicated) throw unreplicated_commit(connection);
     throw CommitInDoubt(fmt::format(
         "{} during COMMIT, and no server could tell within {} s what became of transaction {}",
         error.what(), connection.wait().count() / 1000, xid));
   }
+  if (connection.take_unreplicated_commit()) throw unreplicated_commit(connection);
 }
 
 }  // namespace vsamt::store::postgres

@@ -6,17 +6,20 @@
 #include <array>
 #include <atomic>
 #include <map>
+#include <random>
 #include <utility>
 
 #include "base/database_name.h"
 #include "base/flaws.h"
 #include "base/text.h"
 #include "engine/store/postgres/libpq.h"
+#include "engine/store/postgres/pooler.h"
 
 namespace vsamt::store::postgres {
 namespace {
 
 constexpr int oldest_server = 140000;
+constexpr int first_with_transaction_timeout = 170000;
 constexpr std::size_t most_arguments = 9;
 constexpr Bytes copy_header{"PGCOPY\n\xFF\r\n\0\0\0\0\0\0\0\0\0", 19};
 constexpr Bytes copy_trailer = "\xFF\xFF";
@@ -25,16 +28,22 @@ constexpr Bytes copy_trailer = "\xFF\xFF";
 constexpr std::chrono::milliseconds shortest_lock_wait{200};
 constexpr std::chrono::milliseconds longest_lock_wait{2'000'000'000};
 
+// A job's changes wait on its host, so a busy job looks idle, and one COPY lasts as long as a load.
+constexpr const char* no_time_limits =
+    "SET statement_timeout=0;SET lock_timeout=0;SET idle_in_transaction_session_timeout=0;"
+    "SET idle_session_timeout=0;";
+
 // Every statement of ours walks a primary key, whatever the statistics say. The keep-alives free
 // the locks of a host that has died.
 constexpr const char* session_settings =
-    "SET vsamt.engine=on;SET search_path=vsamt_store;SET plan_cache_mode=force_generic_plan;"
+    "SET vsamt.engine=on;SET vsamt.checks_format=on;"
+    "SET search_path=vsamt_store;SET plan_cache_mode=force_generic_plan;"
     "SET jit=off;SET enable_seqscan=off;SET enable_bitmapscan=off;SET enable_sort=off;"
     "SET enable_hashjoin=off;SET enable_mergejoin=off;SET enable_memoize=off;"
     "SET enable_material=off;SET max_parallel_workers_per_gather=0;SET client_encoding=UTF8;"
     "SET standard_conforming_strings=on;SET default_transaction_isolation='read committed';"
     "SET tcp_keepalives_idle=10;SET tcp_keepalives_interval=5;SET tcp_keepalives_count=4;"
-    "SET client_connection_check_interval=1000;"
+    "SET client_connection_check_interval=1000;SET client_min_messages=warning;"
     "SELECT set_config('synchronous_commit','on',false)"
     "WHERE current_setting('synchronous_commit')='off';";
 
@@ -57,6 +66,15 @@ std::string error_field(const Result& result, int code) {
 // A schema, table, column or function.
 bool means_undefined(std::string_view state) {
   return state == "3F000" || state == "42P01" || state == "42703" || state == "42883";
+}
+
+// A prepared statement is missing or is there already, or the session check divided by zero.
+bool means_other_session(std::string_view state) {
+  return state == "26000" || state == "42P05" || state == "22012";
+}
+
+bool means_unconvertible(std::string_view state) {
+  return state == "22021" || state == "22P05" || state == "0A000";
 }
 
 // libpq's complaint is not shown, because it quotes the URL.
@@ -133,8 +151,15 @@ bool Connection::try_open(const char* other_database, std::string& complaint) {
     complaint = on_one_line(pq().PQerrorMessage(handle_));
     return false;
   }
-  pq().PQsetNoticeProcessor(
-      handle_, [](void*, const char*) {}, nullptr);
+  // The warning has no SQLSTATE of its own, and its text may be in any language.
+  pq().PQsetNoticeReceiver(
+      handle_,
+      [](void* flag, const pg_result* notice) {
+        const char* const source = pq().PQresultErrorField(notice, PG_DIAG_SOURCE_FUNCTION);
+        if (source && std::string_view(source) == "SyncRepWaitForLSN")
+          *static_cast<bool*>(flag) = true;
+      },
+      &is_unreplicated_);
   return true;
 }
 
@@ -170,12 +195,11 @@ bool Connection::confirm_absent(const std::string& database, Absent absent) {
   try {
     std::string ignored;
     if (try_open("postgres", ignored)) {
+      claim_session("postgres", "");
       // Another job may be creating it too.
       if (absent == Absent::create) run("SELECT pg_advisory_lock(1987248128,-1)");
       is_absent = run("SELECT FROM pg_database WHERE datname=$1::text", {database}).rows() == 0;
-      if (is_absent && absent == Absent::create) {
-        run_script("CREATE DATABASE " + quoted_name(database));
-      }
+      if (is_absent && absent == Absent::create) create_database(database);
     }
   } catch (const Error& error) {
     close();
@@ -186,13 +210,65 @@ bool Connection::confirm_absent(const std::string& database, Absent absent) {
   return is_absent;
 }
 
-void Connection::configure() {
-  if (pq().PQserverVersion(handle_) < oldest_server) {
+// A cluster that was made under LANG=C has templates in SQL_ASCII. Only C suits every encoding.
+void Connection::create_database(const std::string& database) {
+  const bool has_utf8_template = run("SELECT FROM pg_database WHERE datname='template1'AND "
+                                     "encoding=pg_char_to_encoding('UTF8')")
+                                     .rows() != 0;
+  run_script("CREATE DATABASE " + quoted_name(database) +
+             (has_utf8_template ? "" : " TEMPLATE template0 ENCODING 'UTF8' LOCALE 'C'"));
+}
+
+// Nothing is set before we know that the session is ours alone.
+void Connection::claim_session(const char* other_database, const std::string& settings) {
+  const int version = pq().PQserverVersion(handle_);
+  if (version < oldest_server) {
     throw Error(name_ + ": the server is older than PostgreSQL 14; upgrade it",
                 Error::Kind::environment);
   }
-  run_script(fmt::format("{}SET lock_timeout={}", session_settings,
-                         std::clamp(wait_, shortest_lock_wait, longest_lock_wait).count()));
+  const Pooling pooling = pooling_of(handle_, [&] {
+    pg_conn* const first = handle_;
+    std::string ignored;
+    static_cast<void>(try_open(other_database, ignored));
+    return std::exchange(handle_, first);
+  });
+  if (pooling == Pooling::by_transaction) throw pooled_by_transaction();
+  session_token_ = pooling == Pooling::none ? "" : std::to_string(std::random_device()());
+  run_script(
+      fmt::format("{}{}SET vsamt.session='{}';{}", no_time_limits,
+                  version >= first_with_transaction_timeout ? "SET transaction_timeout=0;" : "",
+                  session_token_, settings));
+}
+
+void Connection::configure() {
+  claim_session(nullptr,
+                fmt::format("{}SET lock_timeout={}", session_settings, lock_wait().count()));
+}
+
+std::chrono::milliseconds Connection::lock_wait() const {
+  return std::clamp(wait_, shortest_lock_wait, longest_lock_wait);
+}
+
+Error Connection::pooled_by_transaction() const {
+  return Error(name_ +
+                   ": a connection pooler in transaction mode shares the server's session, which "
+                   "holds a job's locks; use session mode, or connect to the server itself",
+               Error::Kind::environment);
+}
+
+void Connection::queue_session_check() {
+  if (session_token_.empty()) return;
+  queue("SELECT 1/(current_setting('vsamt.session',true)IS NOT DISTINCT FROM $1::text)::int",
+        {session_token_});
+}
+
+std::string Connection::wrong_encoding() const {
+  const char* const encoding = pq().PQparameterStatus(handle_, "server_encoding");
+  if (!encoding || std::string_view(encoding) == "UTF8") return {};
+  return fmt::format(
+      "the database's encoding is {}, and SQL needs UTF8 for any text but ASCII; use one that is "
+      "made with TEMPLATE template0 ENCODING 'UTF8'",
+      encoding);
 }
 
 void Connection::close() {
@@ -250,6 +326,11 @@ void Connection::check(const Result& result, Author author) {
   if (state == "25P02" && last_failure_) std::rethrow_exception(last_failure_);
   std::string cause = error_field(result, PG_DIAG_MESSAGE_PRIMARY);
   if (author == Author::vsamt && means_undefined(state)) fail(Damage(name_, cause));
+  if (author == Author::vsamt && !session_token_.empty() && means_other_session(state)) {
+    close();
+    fail(pooled_by_transaction());
+  }
+  if (means_unconvertible(state) && !wrong_encoding().empty()) cause += "; " + wrong_encoding();
   if (const std::string hint = error_field(result, PG_DIAG_MESSAGE_HINT); !hint.empty())
     cause += "; " + hint;
 

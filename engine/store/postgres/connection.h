@@ -6,6 +6,7 @@
 #include <memory>
 #include <string>
 #include <unordered_map>
+#include <utility>
 #include <vector>
 
 #include "base/bytes.h"
@@ -82,6 +83,7 @@ class Connection {
   // The URL without its passwords.
   [[nodiscard]] const std::string& name() const { return name_; }
   [[nodiscard]] std::chrono::milliseconds wait() const { return wait_; }
+  [[nodiscard]] std::chrono::milliseconds lock_wait() const;  // As the server is told it.
 
   // False if the server has no such database, and that is accepted.
   bool open(Absent absent);
@@ -92,6 +94,16 @@ class Connection {
   std::size_t queue(const char* sql, Arguments arguments = {});
   [[nodiscard]] std::size_t queued() const { return awaited_.size(); }
   std::vector<Result> exchange(Author author = Author::vsamt);
+
+  // First in a transaction. It fails if a pooler has put another session behind the connection.
+  void queue_session_check();
+
+  // Whether, since the last call, the server gave up a commit's wait for its synchronous standby.
+  // It answers such a commit as a success, with only a warning.
+  [[nodiscard]] bool take_unreplicated_commit() { return std::exchange(is_unreplicated_, false); }
+
+  // What to tell the user if the database's encoding is not UTF-8; else empty.
+  [[nodiscard]] std::string wrong_encoding() const;
 
   // Sets the server to work on the last statement queued. The next exchange puts its result here,
   // and gives it no place among the others.
@@ -122,7 +134,10 @@ class Connection {
 
   [[nodiscard]] bool try_open(const char* other_database, std::string& complaint);
   [[nodiscard]] bool confirm_absent(const std::string& database, Absent absent);
+  void create_database(const std::string& database);
+  void claim_session(const char* other_database, const std::string& settings);
   void configure();
+  [[nodiscard]] Error pooled_by_transaction() const;
   void start_pipeline();
   void put_copy_data(Bytes data);
   void end_copy();
@@ -143,6 +158,8 @@ class Connection {
   std::size_t results_awaited_ = 0;
   const char* open_copy_ = nullptr;
   std::exception_ptr last_failure_;
+  std::string session_token_;  // Only behind a pooler.
+  bool is_unreplicated_ = false;
 };
 
 // As an SQL identifier.

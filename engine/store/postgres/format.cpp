@@ -9,39 +9,55 @@ namespace {
 
 struct TableDesign {
   const char* name;
+  std::uint64_t since;
   Part::Need need;
   const char* sql;
+  const char* key;  // The primary key, without which a published table cannot be updated.
   bool is_guarded = true;
 };
 
+constexpr const char* records_table = "vsamt_store.records";
+constexpr const char* receipts_table = "vsamt_store.receipts";
+
 // `definitions` rises with each change to the dictionary, and `epoch` whenever a counter is set.
 constexpr TableDesign table_designs[] = {
-    {state_table, Part::Need::to_read,
-     "CREATE TABLE state(format int8 NOT NULL,definitions int8 NOT NULL,epoch int8 NOT NULL)"},
-    {"vsamt_store.dictionary", Part::Need::to_read,
-     "CREATE TABLE dictionary(kind bytea,name bytea,value bytea NOT NULL,PRIMARY KEY(kind,name))"},
-    {"vsamt_store.records", Part::Need::to_read,
-     "CREATE TABLE records(id int8 PRIMARY KEY,data bytea NOT NULL,links bytea NOT NULL,key bytea)"
-     "WITH(fillfactor=90);"
-     "CREATE UNIQUE INDEX records_key ON records(key)WHERE key IS NOT NULL"},
-    {"vsamt_store.entries", Part::Need::to_read,
-     "CREATE TABLE entries(key bytea PRIMARY KEY,target int8 NOT NULL)"},
-    {"vsamt_store.counters", Part::Need::to_read,
-     "CREATE TABLE counters(id int8 PRIMARY KEY,value int8 NOT NULL)WITH(fillfactor=20)"},
-    {"vsamt_store.receipts", Part::Need::renewable,
-     "CREATE TABLE receipts(slot int8 PRIMARY KEY,xid int8 NOT NULL,token int8 NOT NULL)"},
-    {key_locks_table, Part::Need::renewable,
-     "CREATE UNLOGGED TABLE key_locks(key bytea PRIMARY KEY)", false},
-    {columns_table, Part::Need::renewable,
+    {state_table, 1, Part::Need::to_read,
+     "CREATE TABLE state(format int8 NOT NULL,definitions int8 NOT NULL,epoch int8 NOT NULL);"
+     "ALTER TABLE state REPLICA IDENTITY FULL",
+     nullptr},
+    {"vsamt_store.dictionary", 1, Part::Need::to_read,
+     "CREATE TABLE dictionary(kind bytea,name bytea,value bytea NOT NULL)", "kind,name"},
+    {records_table, 1, Part::Need::to_read,
+     "CREATE TABLE records(id int8,data bytea NOT NULL,links bytea NOT NULL,key bytea)"
+     "WITH(fillfactor=90)",
+     "id"},
+    {"vsamt_store.entries", 1, Part::Need::to_read,
+     "CREATE TABLE entries(key bytea,target int8 NOT NULL)", "key"},
+    {"vsamt_store.counters", 1, Part::Need::to_read,
+     "CREATE TABLE counters(id int8,value int8 NOT NULL)WITH(fillfactor=20)", "id"},
+    {receipts_table, 1, Part::Need::renewable,
+     "CREATE TABLE receipts(slot int8,xid int8 NOT NULL,token int8 NOT NULL)", "slot", false},
+    {key_locks_table, 1, Part::Need::renewable, "CREATE UNLOGGED TABLE key_locks(key bytea)", "key",
+     false},
+    {columns_table, 1, Part::Need::renewable,
      "CREATE SCHEMA IF NOT EXISTS vsamt;"
      "CREATE TABLE vsamt.vsamt_columns(data_set text,view_name text,position int8,"
-     "column_name text,type text,field text,picture text,scale int8,bytes int8,"
-     "PRIMARY KEY(data_set,view_name,position))"},
+     "column_name text,type text,field text,picture text,scale int8,bytes int8)",
+     "data_set,view_name,position"},
 };
 
 constexpr const char* guard_sql = R"(
 CREATE FUNCTION refuse_write() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN
   RAISE 'only vsamt may change %: a write from outside would go around its indexes', TG_TABLE_NAME;
+END $$;
+)";
+
+// Format 1's release looks at the format only as it connects, and could go on writing after a
+// migration. Each commit leaves a receipt, so the guard of that table stops it.
+constexpr const char* receipts_guard_sql = R"(
+CREATE FUNCTION refuse_receipt() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN
+  RAISE 'only vsamt may change receipts, and the database now has format %; use a newer vsamt',
+    (SELECT format FROM vsamt_store.state);
 END $$;
 )";
 
@@ -174,7 +190,7 @@ BEGIN
 END $$;
 )";
 
-void add_functions(std::string_view script, std::vector<Part>& parts) {
+void add_functions(std::string_view script, std::uint64_t since, std::vector<Part>& parts) {
   constexpr std::string_view opening = "CREATE FUNCTION ";
   for (std::size_t start = script.find(opening); start != std::string_view::npos;) {
     const std::size_t next = script.find(opening, start + 1);
@@ -183,30 +199,55 @@ void add_functions(std::string_view script, std::vector<Part>& parts) {
     const bool claims_dictionary = name == "lock_area" || name == "await_area";
     parts.push_back({Part::Kind::function, fmt::format("vsamt_store.{}", name),
                      claims_dictionary ? Part::Need::to_rebuild : Part::Need::renewable,
-                     std::string(sql)});
+                     fmt::format("CREATE OR REPLACE FUNCTION {}", sql.substr(opening.size())),
+                     since});
     start = next;
   }
+}
+
+void add_table(const TableDesign& table, std::vector<Part>& parts) {
+  parts.push_back({Part::Kind::table, table.name, table.need, table.sql, table.since});
+  if (!table.key) return;
+  parts.push_back({Part::Kind::index, fmt::format("{}({})", table.name, table.key),
+                   Part::Need::renewable,
+                   fmt::format("ALTER TABLE {} ADD PRIMARY KEY({})", table.name, table.key),
+                   table.since, table.name});
+}
+
+Part guard_of(const char* table, std::uint64_t since, const char* stranger, const char* function) {
+  return {Part::Kind::guard,
+          table,
+          Part::Need::renewable,
+          fmt::format("CREATE OR REPLACE TRIGGER guard BEFORE INSERT OR UPDATE OR DELETE OR "
+                      "TRUNCATE ON {} WHEN({})EXECUTE FUNCTION {}()",
+                      table, stranger, function),
+          since,
+          table};
 }
 
 }  // namespace
 
 std::vector<Part> parts_of_format() {
   std::vector<Part> parts;
-  for (const TableDesign& table : table_designs) {
-    parts.push_back({Part::Kind::table, table.name, table.need, table.sql});
-  }
+  for (const TableDesign& table : table_designs) add_table(table, parts);
+  // A build that failed leaves an invalid index of this name.
+  parts.push_back({Part::Kind::index, fmt::format("{}(key)", records_table), Part::Need::renewable,
+                   "DROP INDEX IF EXISTS records_key;"
+                   "CREATE UNIQUE INDEX records_key ON records(key)WHERE key IS NOT NULL",
+                   1, records_table});
   for (const char* script : {guard_sql, locks_sql, holds_sql, counters_sql, field_functions_sql}) {
-    add_functions(script, parts);
+    add_functions(script, 1, parts);
   }
+  add_functions(receipts_guard_sql, 2, parts);
   for (const TableDesign& table : table_designs) {
     if (!table.is_guarded) continue;
-    parts.push_back(
-        {Part::Kind::guard, table.name, Part::Need::renewable,
-         fmt::format("CREATE OR REPLACE TRIGGER guard BEFORE INSERT OR UPDATE OR DELETE OR "
-                     "TRUNCATE ON {} WHEN(current_setting('vsamt.engine',true)IS DISTINCT FROM'on')"
-                     "EXECUTE FUNCTION refuse_write()",
-                     table.name)});
+    parts.push_back(guard_of(table.name, table.since,
+                             "current_setting('vsamt.engine',true)IS DISTINCT FROM'on'",
+                             "refuse_write"));
   }
+  parts.push_back(guard_of(receipts_table, 2,
+                           "current_setting('vsamt.checks_format',true)IS DISTINCT FROM'on'",
+                           "refuse_receipt"));
   return parts;
 }
 

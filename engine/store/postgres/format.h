@@ -5,7 +5,7 @@
 // The schema vsamt_store, and its version stamp (docs/postgresql.md).
 namespace vsamt::store::postgres {
 
-inline constexpr std::uint64_t schema_version = 1;
+inline constexpr std::uint64_t schema_version = 2;
 
 inline constexpr const char* state_table = "vsamt_store.state";
 inline constexpr const char* key_locks_table = "vsamt_store.key_locks";
@@ -13,7 +13,7 @@ inline constexpr const char* columns_table = "vsamt.vsamt_columns";
 
 // One object on the server.
 struct Part {
-  enum class Kind { table, function, guard };
+  enum class Kind { table, function, guard, index };
   enum class Need {
     to_read,
     to_rebuild,
@@ -21,9 +21,12 @@ struct Part {
   };
 
   Kind kind;
-  std::string name;  // With its schema. A guard trigger goes by its table's.
+  // With its schema. A guard trigger goes by its table's, and an index by TABLE(COLUMNS).
+  std::string name;
   Need need;
-  std::string sql;  // Creates it.
+  std::string sql;      // Creates it. A function or a guard replaces one of its name.
+  std::uint64_t since;  // The format that brought it, or last changed it. A migration runs `sql`.
+  std::string table;    // Of a guard or an index.
 };
 
 // In the order in which they can be created.

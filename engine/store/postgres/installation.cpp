@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include <set>
+#include <algorithm>
 
 #include "engine/store/postgres/format.h"
 
@@ -13,14 +13,25 @@ using Names = std::set<std::string>;
 
 // A schema is listed too. Every connection asks this, so it names what it wants from the index.
 constexpr const char* find_tables_sql =
-    "SELECT nspname||'.'||relname FROM pg_class JOIN pg_namespace n ON n.oid=relnamespace "
+    "SELECT nspname||'.'||relname,relreplident='f' FROM pg_class JOIN pg_namespace n ON "
+    "n.oid=relnamespace "
     "WHERE relname=ANY($1::text::name[])AND nspname IN('vsamt','vsamt_store')"
-    "UNION ALL SELECT nspname FROM pg_namespace WHERE nspname='vsamt_store'";
+    "UNION ALL SELECT nspname,false FROM pg_namespace WHERE nspname='vsamt_store'";
 constexpr const char* find_functions_sql =
     "SELECT 'vsamt_store.'||proname FROM pg_proc WHERE pronamespace='vsamt_store'::regnamespace";
 constexpr const char* find_guards_sql =
     "SELECT relnamespace::regnamespace||'.'||relname FROM pg_trigger JOIN pg_class c ON "
     "c.oid=tgrelid WHERE tgname='guard'AND tgenabled<>'D'";
+
+// By their columns, since a user may have made one again under another name. On a partitioned table
+// an index cannot be unique unless it has the partition's key.
+constexpr const char* find_indexes_sql =
+    "SELECT nspname||'.'||relname||'('||(SELECT string_agg(attname,','ORDER BY n)"
+    "FROM unnest(indkey::int2[])WITH ORDINALITY k(number,n)"
+    "JOIN pg_attribute ON attrelid=indrelid AND attnum=number)||')'"
+    "FROM pg_index JOIN pg_class c ON c.oid=indrelid JOIN pg_namespace s ON s.oid=relnamespace "
+    "WHERE nspname IN('vsamt','vsamt_store')AND indisvalid AND(indisunique OR relkind='p')"
+    "AND coalesce(pg_get_expr(indpred,indrelid),'')IN('','(key IS NOT NULL)')";
 
 // Lists the views of ours as belonging to no data set, so that the rebuild drops them.
 constexpr const char* list_old_views_sql =
@@ -35,98 +46,127 @@ Names names_in(const Result& found) {
   return names;
 }
 
-Names present_tables(Connection& connection, const std::vector<Part>& parts) {
+Result present_tables(Connection& connection, const std::vector<Part>& parts) {
   std::string wanted;
   for (const Part& part : parts) {
     if (part.kind == Part::Kind::table) wanted += "," + part.name.substr(part.name.find('.') + 1);
   }
-  return names_in(connection.run(find_tables_sql, {"{" + wanted.substr(1) + "}"}));
+  return connection.run(find_tables_sql, {"{" + wanted.substr(1) + "}"});
 }
 
+std::uint64_t stored_format(Connection& connection) {
+  return connection.run("SELECT format FROM vsamt_store.state").number();
+}
+
+// Of those that the database's own format has.
 std::vector<Part> missing_parts(Connection& connection) {
   std::vector<Part> parts = parts_of_format();
-  const Names present[] = {present_tables(connection, parts),  // In the order of Part::Kind.
+  const std::uint64_t format = stored_format(connection);
+  const Names present[] = {names_in(present_tables(connection, parts)),  // By Part::Kind.
                            names_in(connection.run(find_functions_sql)),
-                           names_in(connection.run(find_guards_sql))};
-  std::erase_if(parts,
-                [&](const Part& part) { return present[raw(part.kind)].contains(part.name); });
+                           names_in(connection.run(find_guards_sql)),
+                           names_in(connection.run(find_indexes_sql))};
+  std::erase_if(parts, [&](const Part& part) {
+    return part.since > format || present[raw(part.kind)].contains(part.name);
+  });
   return parts;
 }
 
+bool is_data_index(const Part& part) {
+  return part.kind == Part::Kind::index &&
+         std::ranges::any_of(parts_of_format(), [&](const Part& table) {
+           return table.name == part.table && table.need == Part::Need::to_read;
+         });
+}
+
 std::string absence_of(const Part& part) {
-  constexpr const char* titles[] = {"table", "function", "guard trigger of"};
+  constexpr const char* titles[] = {"table", "function", "guard trigger of", "index on"};
   return fmt::format("the {} {} is missing", titles[raw(part.kind)], part.name);
 }
 
-void require_known_version(Connection& connection, std::uint64_t version) {
-  if (version == schema_version) return;
-  throw Error(
-      version == 0
-          ? connection.name() + ": its schema vsamt_store is not ours; name another database"
-          : fmt::format("{}: it has format {}, and this vsamt knows only {}; use a newer vsamt",
-                        connection.name(), version, schema_version),
-      Error::Kind::environment);
+void renew(Connection& connection, const Part& part) {
+  if (part.need != Part::Need::renewable) throw Damage(connection.name(), absence_of(part));
+  connection.run_script("SAVEPOINT renewal");
+  try {
+    connection.run_script(part.sql);
+  } catch (const Refusal& refusal) {
+    if (refusal.state != "23505") throw;
+    connection.run_script("ROLLBACK TO renewal;RELEASE renewal");
+    throw Damage(connection.name(), absence_of(part) + ", and two rows have the same key");
+  }
+  connection.run_script("RELEASE renewal");
+  if (part.kind == Part::Kind::table && part.name == columns_table) {
+    connection.run(list_old_views_sql);
+  }
 }
 
 }  // namespace
 
-bool has_tables(Connection& connection) {
+void require_known_format(const Connection& connection, std::uint64_t format) {
+  if (format != 0 && format <= schema_version) return;
+  throw Error(
+      format == 0
+          ? connection.name() + ": its schema vsamt_store is not ours; name another database"
+          : fmt::format(
+                "{}: it has format {}, and this vsamt knows only up to {}; use a newer vsamt",
+                connection.name(), format, schema_version),
+      Error::Kind::environment);
+}
+
+Installation find_installation(Connection& connection) {
   const std::vector<Part> parts = parts_of_format();
-  const Names present = present_tables(connection, parts);
+  const Result listed = present_tables(connection, parts);
+  Installation found{.tables = names_in(listed)};
+  const Names& present = found.tables;
   const bool was_ours = present.contains(columns_table) || present.contains(key_locks_table);
   if (!present.contains("vsamt_store")) {
     if (was_ours) throw Damage(connection.name(), "the schema vsamt_store is missing");
-    return false;
+    return {};
   }
-  const std::uint64_t version =
-      present.contains(state_table)
-          ? connection.run("SELECT format FROM vsamt_store.state").number()
-          : 0;
-  if (version != 0 || !was_ours) require_known_version(connection, version);
+  if (present.contains(state_table)) found.format = stored_format(connection);
+  if (found.format != 0 || !was_ours) require_known_format(connection, found.format);
   for (const Part& part : parts) {
-    if (part.need == Part::Need::to_read && !present.contains(part.name)) {
+    if (part.need == Part::Need::to_read &&
+        part.since <= std::max<std::uint64_t>(found.format, 1) && !present.contains(part.name)) {
       throw Damage(connection.name(), absence_of(part));
     }
   }
-  if (version == 0) throw Damage(connection.name(), "the table vsamt_store.state has lost its row");
-  return true;
-}
-
-void create_tables(Connection& connection) {
-  connection.run_script(
-      "BEGIN;SET LOCAL lock_timeout=0;SELECT pg_advisory_xact_lock(1987248128,0)");
-  if (!has_tables(connection)) {
-    std::string script = "CREATE SCHEMA vsamt_store;";
-    for (const Part& part : parts_of_format()) script += part.sql + "\n;";
-    connection.run_script(script + fmt::format("INSERT INTO state VALUES({},0,0)", schema_version));
+  if (found.format == 0) {
+    throw Damage(connection.name(), "the table vsamt_store.state has lost its row");
   }
-  connection.run_script("COMMIT");
+  for (int row = 0; row < listed.rows(); ++row) {
+    if (listed.bytes(row) == state_table) found.has_replica_identity = listed.number(row, 1) != 0;
+  }
+  return found;
 }
 
-void verify_parts(Connection& connection, CheckReport& report) {
+bool verify_parts(Connection& connection, CheckReport& report) {
   Names lost_tables;
+  bool has_data_indexes = true;
   for (const Part& part : missing_parts(connection)) {
-    if (lost_tables.contains(part.name)) continue;  // Its guard went with it.
+    if (lost_tables.contains(part.table)) continue;  // Its guard and indexes went with it.
     if (part.kind == Part::Kind::table) lost_tables.insert(part.name);
+    if (is_data_index(part)) has_data_indexes = false;
     report.add(
         part.need == Part::Need::renewable ? Flaw::Grade::rebuildable : Flaw::Grade::beyond_rebuild,
         "the database", absence_of(part));
   }
-  if (lost_tables.contains(columns_table)) return;
+  if (lost_tables.contains(columns_table)) return has_data_indexes;
   for (const std::string& view :
        names_in(connection.run("SELECT view_name FROM vsamt.vsamt_columns WHERE position=1 AND "
                                "to_regclass('vsamt.'||quote_ident(view_name))IS NULL"))) {
     report.add(Flaw::Grade::rebuildable, "the database", "the view " + view + " is missing");
   }
+  return has_data_indexes;
 }
 
 void renew_parts(Connection& connection) {
+  for (const Part& part : missing_parts(connection)) renew(connection, part);
+}
+
+void renew_data_indexes(Connection& connection) {
   for (const Part& part : missing_parts(connection)) {
-    if (part.need != Part::Need::renewable) throw Damage(connection.name(), absence_of(part));
-    connection.run_script(part.sql);
-    if (part.kind == Part::Kind::table && part.name == columns_table) {
-      connection.run(list_old_views_sql);
-    }
+    if (is_data_index(part)) renew(connection, part);
   }
 }
 

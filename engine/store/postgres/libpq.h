@@ -11,7 +11,8 @@ namespace vsamt::store::postgres {
   X(PQftype) X(PQgetResult) X(PQgetisnull) X(PQgetlength) X(PQgetvalue) X(PQnfields) X(PQntuples) \
   X(PQpipelineSync) X(PQputCopyData) X(PQputCopyEnd) X(PQresultErrorField) X(PQresultStatus) \
   X(PQsendPrepare) X(PQsendQueryParams) X(PQsendQueryPrepared) X(PQserverVersion) \
-  X(PQsetNoticeProcessor) X(PQstatus) X(PQtransactionStatus) X(PQsendFlushRequest) X(PQflush)
+  X(PQsetNoticeReceiver) X(PQstatus) X(PQtransactionStatus) X(PQsendFlushRequest) X(PQflush) \
+  X(PQbackendPID) X(PQconsumeInput) X(PQisBusy) X(PQparameterStatus) X(PQsendQuery) X(PQsocket)
 // clang-format on
 
 struct Libpq {

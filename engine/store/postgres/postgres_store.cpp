@@ -7,6 +7,7 @@
 #include "engine/store/postgres/commit.h"
 #include "engine/store/postgres/format.h"
 #include "engine/store/postgres/installation.h"
+#include "engine/store/postgres/migration.h"
 #include "engine/store/postgres/ownership.h"
 #include "engine/store/postgres/query.h"
 #include "engine/store/postgres/sending.h"
@@ -174,7 +175,10 @@ class PostgresStore final : public Store {
   void verify(const Inventory& inventory, CheckReport& report) override {
     if (!transaction_.has_tables) return;
     report.attempt(Flaw::Grade::beyond_rebuild, "the database", [&] {
-      verify_parts(connection_, report);
+      if (!verify_parts(connection_, report)) {
+        if (transaction_.access != Access::define) return;
+        renew_data_indexes(connection_);  // For a rebuild, which has to check the records first.
+      }
       if (transaction_.access == Access::define) send_with_counters();
       verify_ownership(connection_, inventory, report);
     });
@@ -208,6 +212,7 @@ class PostgresStore final : public Store {
   void connect(bool writes) {
     if (!connection_.is_open()) {
       transaction_.has_tables = false;
+      is_up_to_date_ = false;
       definitions_.reset();
       reported_.reset();
       committed_.counters.note_epoch(std::nullopt);
@@ -215,10 +220,11 @@ class PostgresStore final : public Store {
         return;
       }
     }
-    if (transaction_.has_tables) return;
-    const bool found = has_tables(connection_);
-    if (!found && writes) create_tables(connection_);
-    transaction_.has_tables = found || writes;
+    if (writes ? is_up_to_date_ : transaction_.has_tables) return;
+    if (!transaction_.has_tables) installation_ = find_installation(connection_);
+    if (writes) bring_up_to_date(connection_, installation_);
+    is_up_to_date_ = writes;
+    transaction_.has_tables = installation_.format != 0 || writes;
   }
 
   void start(Access access) {
@@ -231,16 +237,19 @@ class PostgresStore final : public Store {
 
     connection_.queue(writes ? "BEGIN READ WRITE"
                              : "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY");
+    connection_.queue_session_check();
     if (writes) {
       queue_area_lock(connection_, whole_database,
                       access == Access::define ? shared::LockMode::exclusive
                                                : shared::LockMode::shared_retrieval);
     }
     const std::size_t place = connection_.queue(
-        writes ? "SELECT definitions,epoch,pg_current_xact_id()::text::int8 FROM state"
-               : "SELECT definitions,epoch,0 FROM state");
+        writes ? "SELECT definitions,epoch,pg_current_xact_id()::text::int8,format FROM state"
+               : "SELECT definitions,epoch,0,format FROM state");
     const std::vector<Result> results = connection_.exchange();
     if (writes && results[place - 1].number() == 0) throw connection_.busy();
+    // A newer vsamt may have migrated the database since we connected.
+    if (results[place].rows() != 0) require_known_format(connection_, results[place].number(0, 3));
     definitions_ = results[place].number(0, 0);
     committed_.counters.note_epoch(results[place].number(0, 1));
     xid_ = results[place].number(0, 2);
@@ -303,6 +312,8 @@ class PostgresStore final : public Store {
   shared::WriteSet changes_;
   std::map<ObjectId, StreamedTable> tables_;
 
+  Installation installation_;  // As this connection found it.
+  bool is_up_to_date_ = false;
   std::set<ObjectId> tables_without_index_;
   std::uint64_t xid_ = 0;
   bool has_sent_ = false;

@@ -6,13 +6,15 @@
 namespace vsamt::store::postgres {
 namespace {
 
-// The user's statement gets the planner's usual freedom, and none of the engine's rights.
+// The user's statement gets the planner's usual freedom and the server's usual time limit, and none
+// of the engine's rights.
 constexpr const char* enter_query_sql =
     "SAVEPOINT query;SET LOCAL transaction_read_only=on;SET LOCAL vsamt.engine=off;"
     "SET LOCAL search_path=vsamt,public;SET LOCAL bytea_output=hex;SET LOCAL extra_float_digits=1;"
     "SET LOCAL cursor_tuple_fraction=1;SET LOCAL enable_seqscan=on;SET LOCAL enable_bitmapscan=on;"
     "SET LOCAL enable_sort=on;SET LOCAL enable_hashjoin=on;SET LOCAL enable_mergejoin=on;"
-    "SET LOCAL enable_memoize=on;SET LOCAL enable_material=on";
+    "SET LOCAL enable_memoize=on;SET LOCAL enable_material=on;SET LOCAL statement_timeout TO "
+    "DEFAULT";
 constexpr const char* leave_query_sql = "ROLLBACK TO query;RELEASE query";
 
 enum TypeOid : Oid {

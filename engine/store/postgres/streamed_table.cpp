@@ -50,8 +50,6 @@ void StreamedTable::begin_load() {
   const std::optional<Serial> first_row = rows_.first_after({});
   const std::optional<Entry> first_entry = entries_->seek(Seek::at_or_after, {});
   if (!first_entry || row_of(*first_entry) != first_row) return;
-  // The COPY lasts as long as the program takes, which is no fault of the statement's.
-  transaction_.connection.queue("SET LOCAL statement_timeout=0");
   Outbox(transaction_.connection).clear_table(id_);
   load_ = {.phase = Phase::streaming,
            .index_removals = entries_->removals(),
