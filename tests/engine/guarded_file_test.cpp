@@ -5,6 +5,7 @@
 #include <sqlite3.h>
 #include <sys/stat.h>
 #include <sys/utsname.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
 #include <filesystem>
@@ -144,6 +145,28 @@ TEST_CASE_FIXTURE(GuardedFile, "a program that opens and closes the files ends n
   CHECK(exists("a.db-wal"));
   commit(*writer, "third", "3");
   CHECK(run({"sqlite3", "a.db", "SELECT count(*) FROM vsamt_dictionary"}).out == "3\n");
+}
+
+TEST_CASE_FIXTURE(GuardedFile, "a writer's locks end with it, though its child lives on") {
+  int until_the_end[2];
+  int child_runs[2];
+  REQUIRE((pipe(until_the_end) == 0 && pipe(child_runs) == 0));
+  char byte = 0;
+  const pid_t writer = fork();
+  if (writer == 0) {
+    close(until_the_end[1]);
+    const auto store = open();
+    static_cast<void>(store->begin(Access::write));
+    if (fork() != 0) _exit(0);
+    close(child_runs[1]);
+    _exit(static_cast<int>(::read(until_the_end[0], &byte, 1)));
+  }
+  close(child_runs[1]);
+  REQUIRE(waitpid(writer, nullptr, 0) == writer);
+  REQUIRE(::read(child_runs[0], &byte, 1) == 0);
+  CHECK(run({"sqlite3", "a.db", "BEGIN IMMEDIATE"}).err == "");
+  CHECK_FALSE(exists("a.db-wal"));
+  for (const int fd : {until_the_end[0], until_the_end[1], child_runs[0]}) close(fd);
 }
 
 TEST_CASE_FIXTURE(GuardedFile, "our closing ends no lock of the program's own SQLite") {
