@@ -103,8 +103,8 @@ class Watch:
     A job that has had no answer by then is waiting for a lock, however busy the machine is.
     """
 
-    def __init__(self, roots):
-        self.roots = roots
+    def __init__(self, jobs, servers):
+        self.jobs, self.servers = jobs, servers
         self.busy = None  # The thread that last ran, which is the quickest to look at.
 
     def at_rest(self):
@@ -118,21 +118,23 @@ class Watch:
 
     def _runs(self, pid, thread):
         state = _read(f"/proc/{pid}/task/{thread}/stat").rpartition(b") ")[2][:1]
-        runs = state not in (b"S", b"T") and not (state == b"Z" and pid in self.roots)
+        runs = state not in (b"S", b"T") and not (state == b"Z" and pid in self.jobs)
         self.busy = (pid, thread) if runs else None
         return runs
 
-    def _family(self):
-        pids = list(self.roots)
-        for pid in pids:
-            pids += _children(pid)[::-1]
-        return pids
-
     def _all_sleep(self):
-        pids = self._family()
-        times = list(map(_processor_time, pids))
+        pids, times, threads = [*self.jobs, *self.servers], [], []
+        sessions = set()  # A server's children have one thread each, and no children.
         for pid in pids:
-            if any(self._runs(pid, thread) for thread in os.listdir(f"/proc/{pid}/task")):
-                return False
+            times.append(_processor_time(pid))
+            if pid in sessions:
+                threads.append((pid, pid))
+                continue
+            threads += [(pid, thread) for thread in os.listdir(f"/proc/{pid}/task")]
+            children = _children(pid)[::-1]
+            pids += children
+            sessions.update(children if pid in self.servers else ())
+        if any(self._runs(*thread) for thread in threads):
+            return False
         # One that ran while the others were looked at shows in its processor time.
-        return pids == self._family() and times == list(map(_processor_time, pids))
+        return times == list(map(_processor_time, pids))

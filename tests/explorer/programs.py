@@ -380,7 +380,7 @@ def post_master_and_detail(run, a, b):
     for file in files:
         yield from run.open("i-o", file)
     for file in files:
-        yield from run.deposit((yield from run.read(a, file)), file)
+        yield from run.deposit((yield from run.read(max(a, b), file)), file)
 
 
 @program(Cobol, Rpl, Cics, rivals="*:post-master-and-detail")

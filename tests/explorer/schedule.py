@@ -158,7 +158,7 @@ class Schedule:
     def _await_rest(self, job=None):
         """Until nothing runs, or until `job` has a message, which gives True."""
         running = [each for each in self.jobs if each.state in (State.RUNNING, State.BLOCKED)]
-        watch = Watch([each.process.pid for each in running] + self.bank.servers)
+        watch = Watch([each.process.pid for each in running], self.bank.servers)
         deadline = time.monotonic() + LONGEST_STEP
         # PostgreSQL looks for a deadlock only after a while, so it must be at rest twice.
         rests_due = 2 if job and self.bank.server else 1
