@@ -61,9 +61,12 @@ struct CatalogEntry {
   std::string index_component;
   std::uint32_t average_length = 0;
 
+  // The absolute path of the GnuCOBOL file after which --auto named it, if it did.
+  std::string gnucobol_path;
+
   auto fields() {
     return std::tie(name, type, origin, fmt, subschema, base, sign, copybook, rules, source, set,
-                    data_component, index_component, average_length);
+                    data_component, index_component, average_length, gnucobol_path);
   }
 };
 

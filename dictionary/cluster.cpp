@@ -365,6 +365,7 @@ Definitions rename_entry(const CatalogEntry& entry, const std::string& name,
   if (entry.type == CatalogType::cluster) changes.catalog = dependents_of(entry, dictionary);
   for (CatalogEntry& dependent : changes.catalog) dependent.base = name;
   changes.catalog.emplace_back(entry).name = name;
+  changes.catalog.back().gnucobol_path.clear();
   return changes;
 }
 

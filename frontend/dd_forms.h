@@ -11,6 +11,9 @@ namespace vsamt::frontend {
 // The DD that names a file of further DDs.
 inline constexpr const char* parameter_file_dd = "SYSESVS";
 
+// A launcher hands DDs down as DD_ variables, and lists their names here, with blanks between.
+inline constexpr const char* given_dds_variable = "VSAMT_RUN_DDS";
+
 // A DLBL chain or an ESVSALLO command for this DD, rewritten. Any other SPEC stays as it is.
 [[nodiscard]] std::string standard_spec(std::string_view dd_name, std::string_view spec);
 

@@ -58,6 +58,7 @@ void note_stop_run() { stop_run = true; }
 bool stop_run_noted() { return stop_run; }
 void note_abnormal_end() { abnormal_end = true; }
 bool abnormal_end_noted() { return abnormal_end; }
+void forget_ending() { stop_run = abnormal_end = false; }
 
 bool is_in_libcob(const void* code) {
   Dl_info info{};

@@ -8,9 +8,12 @@ namespace vsamt::frontend {
 void note_stop_run();
 [[nodiscard]] bool stop_run_noted();
 
-// Final: nothing may commit afterwards, whatever the program's exit procedures do.
+// Nothing may commit afterwards, whatever the program's exit procedures do.
 void note_abnormal_end();
 [[nodiscard]] bool abnormal_end_noted();
+
+// For a host that outlives its COBOL run, once that has been committed or rolled back.
+void forget_ending();
 
 [[nodiscard]] bool is_in_libcob(const void* code);
 

@@ -11,7 +11,9 @@
 #include "base/error.h"
 #include "base/limits.h"
 #include "base/text.h"
+#include "frontend/dd_forms.h"
 #include "runtime/installation.h"
+#include "runtime/static_libcob.h"
 #include "runtime/sysidms.h"
 
 namespace vsamt::runtime {
@@ -61,6 +63,7 @@ frontend::DdTable add_dds(Variables& variables, const Launch& launch) {
     if (!overridden) dds.emplace(name, spec);
   }
   frontend::DdTable table;
+  std::string given = variable(frontend::given_dds_variable);
   for (const auto& [name, spec] : dds) {
     if (name.empty() || name.find_first_of("= ") != std::string::npos) {
       throw Error(quote_bytes(name) + " cannot be a DD name; give the name after ASSIGN TO");
@@ -68,7 +71,9 @@ frontend::DdTable add_dds(Variables& variables, const Launch& launch) {
     static_cast<void>(frontend::parse_dd(name, spec));
     table.add(name, spec);
     variables["DD_" + name] = spec;
+    given += " " + name;
   }
+  variables[frontend::given_dds_variable] = given;
   static_cast<void>(table.shared_parameters());
   // Some shells drop a variable whose name is not an identifier.
   for (const auto& [name, spec] : dds) variables.emplace("DD_" + as_identifier(name), spec);
@@ -140,6 +145,8 @@ PreparedLaunch prepare(const Launch& launch) {
         launch.command.front() + ": this is source text; compile it first, with cobc -x or -m",
         Error::Kind::environment);
   }
+  if (launch.library == Launch().library)
+    refuse_static_libcob(prepared.file, launch.command.front());
   if (is_module(prepared.file)) {
     arguments[0] = absolute_path(prepared.file);
     prepend(prepared.variables, "COB_LIBRARY_PATH", folder_of(arguments[0]));

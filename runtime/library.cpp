@@ -1,19 +1,23 @@
-// The run unit of a process that has loaded libvsamt.so, and its end. Nothing is read, opened or
-// allocated until a front end asks for the run unit.
+// The run unit of a process that has loaded libvsamt.so, and its end. No settings are read, and no
+// database is opened, until a front end asks for the run unit.
 
+#include <dlfcn.h>
 #include <pthread.h>
 #include <unistd.h>
 
 #include <atomic>
+#include <cerrno>
 #include <cstdio>
 #include <cstdlib>
 
 #include "base/error.h"
+#include "frontend/cobol/libcob.h"
 #include "frontend/ending.h"
 #include "frontend/step_link.h"
 #include "runtime/connect.h"
 #include "runtime/launch.h"
 #include "runtime/refusing_channel.h"
+#include "runtime/static_libcob.h"
 #include "runtime/sysidms.h"
 
 namespace vsamt::runtime {
@@ -97,7 +101,21 @@ void tell_job(int code, void*) {
   frontend::tell_job_of_abend(frontend::unhandled_abend);
 }
 
+// `vsamt run` has looked at the program that it started, but not at those which a script starts.
+void require_shared_libcob() {
+  if (dlsym(RTLD_NEXT, "cob_init")) return;
+  static_cast<void>(dlerror());
+  try {
+    refuse_static_libcob("/proc/self/exe", program_invocation_name);
+  } catch (const Error& error) {
+    report(error.what());
+    exit_as_failed();
+  }
+}
+
 [[gnu::constructor]] void start_library() {
+  const frontend::cobol::ErrnoKeeper keeper;
+  require_shared_libcob();
   frontend::provide_run_unit(process_run_unit);
   if (frontend::is_job_step()) on_exit(tell_job, nullptr);
 }

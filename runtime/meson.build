@@ -9,6 +9,7 @@ runtime_lib = static_library(
     'launch.cpp',
     'region.cpp',
     'settings.cpp',
+    'static_libcob.cpp',
     'sysidms.cpp',
     'yaml.cpp',
   ),

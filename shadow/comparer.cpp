@@ -9,6 +9,7 @@
 #include "base/error.h"
 #include "runtime/connect.h"
 #include "shadow/file_pair.h"
+#include "shadow/routines.h"
 
 namespace vsamt::shadow {
 namespace {
@@ -60,6 +61,7 @@ class Comparer {
     if (event.verb == Verb::commit) return commit();
     if (event.verb == Verb::rollback) return keep_despite_rollback();
     if (event.verb == Verb::process_end) return close_files_of(event.process);
+    if (!event.named.empty()) return repeat_routine(run_unit_, setting_.tally, event);
 
     const Handle handle{event.process, event.file};
     auto file = files_.find(handle);

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "base/bytes.h"
+#include "frontend/cobol/file_name.h"
 
 // What the tap tells the comparer: a verb that GnuCOBOL has carried out, and what came of it.
 namespace vsamt::shadow {
@@ -58,10 +59,22 @@ struct FileImage {
   bool ebcdic_sign = false;
   bool binary_truncate = false;
 
+  // Its name is mapped in the program's own environment and folder.
+  bool maps_names = true;
+  frontend::cobol::FilePlace place;
+
   auto fields() {
     return std::tie(name, assigned, organization, access, optional, shortest, longest, keys, slot,
-                    length, libcob, ebcdic_sign, binary_truncate);
+                    length, libcob, ebcdic_sign, binary_truncate, maps_names, place);
   }
+};
+
+// A file that a routine names.
+struct NamedFile {
+  frontend::cobol::FileName name;
+  frontend::cobol::FilePlace place;
+
+  auto fields() { return std::tie(name, place); }
 };
 
 enum class Verb : std::uint8_t {
@@ -77,14 +90,18 @@ enum class Verb : std::uint8_t {
   unlock,
   commit,
   rollback,
-  unseen_sort,  // SORT or MERGE used the file, and libcob hid the verbs.
+  unseen_sort,     // SORT or MERGE used the file, and libcob hid the verbs.
+  delete_routine,  // CBL_DELETE_FILE and its kin.
+  copy_routine,
+  rename_routine,
   process_end,
 };
 
 constexpr const char* name_of(Verb verb) {
-  constexpr const char* names[] = {"OPEN",   "CLOSE",    "READ",   "READ NEXT",   "START",
-                                   "WRITE",  "REWRITE",  "DELETE", "DELETE FILE", "UNLOCK",
-                                   "COMMIT", "ROLLBACK", "SORT",   "STOP RUN"};
+  constexpr const char* names[] = {
+      "OPEN",    "CLOSE",           "READ",          "READ NEXT",       "START",   "WRITE",
+      "REWRITE", "DELETE",          "DELETE FILE",   "UNLOCK",          "COMMIT",  "ROLLBACK",
+      "SORT",    "CBL_DELETE_FILE", "CBL_COPY_FILE", "CBL_RENAME_FILE", "STOP RUN"};
   return names[raw(verb)];
 }
 
@@ -101,6 +118,7 @@ struct Event {
   Buffer length;
   std::optional<ItemImage> key;
   std::optional<NumberImage> key_length;
+  std::vector<NamedFile> named;
   std::uint32_t record_size = 0;  // Of the 01 that WRITE or REWRITE names.
 
   // After it.
@@ -111,7 +129,7 @@ struct Event {
 
   auto fields() {
     return std::tie(verb, process, file, option, image, area, slot, length, key, key_length,
-                    record_size, status, is_open, record_read, slot_after);
+                    record_size, status, is_open, record_read, slot_after, named);
   }
 };
 

@@ -28,7 +28,8 @@ std::string verb_text(const Event& event) {
 FilePair::FilePair(const Setting& setting, const Event& event)
     : setting_(setting),
       twin_(event.image.value()),
-      binding_(frontend::cobol::bind(setting.run_unit, twin_.replica().file())) {
+      binding_(frontend::cobol::bind(setting.run_unit, twin_.replica().file(),
+                                     event.image.value().place)) {
   if (binding_.in_database()) {
     row_ = &setting.tally.file(binding_.dd_name);
   } else if (is_keyed() && (event.is_open || event.verb == Verb::unseen_sort)) {

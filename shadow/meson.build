@@ -10,6 +10,7 @@ shadow_lib = static_library(
     'reads.cpp',
     'replica.cpp',
     'ring.cpp',
+    'routines.cpp',
     'run.cpp',
     'sides.cpp',
     'tally.cpp',
@@ -19,5 +20,5 @@ shadow_lib = static_library(
 )
 shadow_dep = declare_dependency(link_with: [shadow_lib, cobol_lib], dependencies: runtime_dep)
 
-shadow_tap_sources = files('ring.cpp', 'tap.cpp')
+shadow_tap_sources = files('ring.cpp', 'tap.cpp') + cobol_name_sources
 shadow_tap_exports = meson.current_source_dir() / 'tap.map'

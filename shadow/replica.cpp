@@ -78,6 +78,7 @@ void Replica::use_programs_numbers() const {
   static cob_module program[4];  // Later versions add to the structure.
   program->ebcdic_sign = image_.ebcdic_sign;
   program->flag_binary_truncate = image_.binary_truncate;
+  program->flag_filename_mapping = image_.maps_names;
   program->decimal_point = '.';
   VSAMT_STOCK(cob_get_global_ptr)()->cob_current_module = program;
 }

@@ -1,5 +1,5 @@
 // The library that a shadow run preloads. Each verb goes to libcob as it came, and is then told to
-// the comparer. Nothing here opens a file, or writes to anything that is the program's.
+// the comparer. Nothing here writes to a file, or to anything else that is the program's.
 
 #include <dlfcn.h>
 #include <unistd.h>
@@ -131,6 +131,11 @@ FileImage file_image(const cob_file& file) {
   if (const cob_module* program = globals()->cob_current_module) {
     image.ebcdic_sign = program->ebcdic_sign;
     image.binary_truncate = program->flag_binary_truncate;
+    image.maps_names = program->flag_filename_mapping;
+  }
+  if (const std::string name = frontend::cobol::assigned_name(file); !name.empty()) {
+    image.place =
+        frontend::cobol::place_of({name, image.maps_names}, frontend::cobol::name_settings());
   }
   Dl_info library{};
   if (dladdr(reinterpret_cast<void*>(globals), &library)) image.libcob = library.dli_fname;
@@ -226,6 +231,29 @@ void observe_sort(cob_file* const* files, std::size_t count, int mode, Stock sto
   }
 }
 
+// One that has failed has changed no file.
+template <class Stock>
+int observe_routine(Verb verb, Stock stock) {
+  if (within_verb) return stock();
+  within_verb = true;
+  Event event{.verb = verb};
+  quietly([&](Ring&) {
+    namespace cobol = frontend::cobol;
+    const cob_global* global = VSAMT_NEXT(cob_get_global_ptr)();
+    const cob_module* caller = global->cob_current_module;
+    const int count = verb == Verb::delete_routine ? 1 : 2;
+    for (int index = 0; caller && count <= global->cob_call_params && index < count; ++index) {
+      const cobol::FileName name{cobol::name_passed_in(caller->cob_procedure_params[index]),
+                                 caller->flag_filename_mapping != 0};
+      event.named.push_back({name, cobol::place_of(name, cobol::name_settings())});
+    }
+  });
+  const int result = stock();
+  if (result == 0 && !event.named.empty()) quietly([&](Ring& ring) { tell(ring, event); });
+  within_verb = false;
+  return result;
+}
+
 // It runs after libcob has closed the files that the program left open.
 [[gnu::destructor]] void end_tap() {
   if (within_verb && has_told) quietly([](Ring& ring) { ring.shut(Ring::State::interrupted); });
@@ -237,6 +265,7 @@ void observe_sort(cob_file* const* files, std::size_t count, int mode, Stock sto
 
 using vsamt::frontend::cobol::FileHandler;
 using vsamt::shadow::observe;
+using vsamt::shadow::observe_routine;
 using vsamt::shadow::Verb;
 
 extern "C" {
@@ -321,6 +350,31 @@ void cob_file_sort_giving(cob_file* sort, std::size_t count, ...) {
   vsamt::shadow::observe_sort(outputs.data(), count, COB_OPEN_OUTPUT, [&] {
     std::apply([&](auto... each) { stock(sort, count, each...); }, outputs);
   });
+}
+
+int cob_sys_delete_file(unsigned char* name) {
+  return observe_routine(Verb::delete_routine,
+                         [&] { return VSAMT_NEXT(cob_sys_delete_file)(name); });
+}
+
+int cob_sys_file_delete(unsigned char* name, unsigned char* type) {
+  return observe_routine(Verb::delete_routine,
+                         [&] { return VSAMT_NEXT(cob_sys_file_delete)(name, type); });
+}
+
+int cob_sys_copy_file(unsigned char* source, unsigned char* target) {
+  return observe_routine(Verb::copy_routine,
+                         [&] { return VSAMT_NEXT(cob_sys_copy_file)(source, target); });
+}
+
+int cob_sys_copyfile(unsigned char* source, unsigned char* target, unsigned char* type) {
+  return observe_routine(Verb::copy_routine,
+                         [&] { return VSAMT_NEXT(cob_sys_copyfile)(source, target, type); });
+}
+
+int cob_sys_rename_file(unsigned char* source, unsigned char* target) {
+  return observe_routine(Verb::rename_routine,
+                         [&] { return VSAMT_NEXT(cob_sys_rename_file)(source, target); });
 }
 
 // The same verbs in a program compiled with -fcallfh. The handler's answers are then the truth.

@@ -1,35 +1,19 @@
 #include "frontend/cobol/binding.h"
 
 #include <algorithm>
+#include <utility>
+#include <vector>
 
 #include "base/text.h"
+#include "frontend/cobol/catalog_search.h"
 #include "frontend/cobol/refusal.h"
+#include "frontend/dd_forms.h"
 #include "frontend/step_link.h"
 
 namespace vsamt::frontend::cobol {
 namespace {
 
-std::string assigned_name(const cob_file& file) {
-  if (COB_FILE_SPECIAL(&file) || !file.assign || !file.assign->data) return {};
-  const std::string_view text(reinterpret_cast<const char*>(file.assign->data), file.assign->size);
-  return std::string(trim_right(text.substr(0, text.find('\0'))));
-}
-
-// A device class, a device number or an organisation, as in SYS010-UT-3380-S-NAME.
-bool is_label(std::string_view word) {
-  constexpr std::string_view labels[] = {"UT", "UR", "DA", "S", "AS", "I", "R", "D", "VSAM"};
-  if (std::find(std::begin(labels), std::end(labels), word) != std::end(labels)) return true;
-  if (word.starts_with("SYS")) return parse_unsigned(word.substr(3)).has_value();
-  return word.size() >= 4 && parse_unsigned(word.substr(0, 4));
-}
-
-// Only cobc's IBM dialects take the labels off.
-std::string without_labels(const std::string& name) {
-  std::vector<std::string_view> words = split(name, '-');
-  const std::string_view last = words.back();
-  words.pop_back();
-  return std::all_of(words.begin(), words.end(), is_label) ? std::string(last) : name;
-}
+enum class Use { sequential, keyed, unknown };
 
 std::optional<Dd> find_dd(const RunUnit& run_unit, const std::string& name) {
   try {
@@ -39,48 +23,113 @@ std::optional<Dd> find_dd(const RunUnit& run_unit, const std::string& name) {
   }
 }
 
-std::optional<std::string> cataloged_name(RunUnit& run_unit, const std::vector<std::string>& names,
-                                          bool keyed) {
-  dictionary::Dictionary& catalog = run_unit.channel();
-  for (const std::string& name : names) {
-    if (catalog.fetch(dictionary::Kind::catalog, name)) return name;
-  }
-  // Utilities fold data set names. To --auto, as to GnuCOBOL, "a" and "A" are two files.
-  if (!keyed || upper(names[0]) == names[0]) return std::nullopt;
-  const auto folded = catalog.find_data_set(upper(names[0]));
-  if (folded && folded->origin != dictionary::Origin::automatic) return folded->name;
+std::string dd_variable(const std::string& name) {
+  const std::string value = variable("DD_" + name);
+  return value.empty() ? variable("dd_" + name) : value;
+}
+
+bool was_given_to_vsamt(const std::string& dd_name) {
+  const std::string list = variable(given_dds_variable);
+  const std::vector<std::string_view> names = split(list, ' ');
+  return std::find(names.begin(), names.end(), dd_name) != names.end();
+}
+
+Binding to_data_set(const FileName& name, const std::string& data_set) {
+  return {without_labels(name.text), {.kind = Dd::Kind::database, .file = {.data_set = data_set}}};
+}
+
+// The data set that --auto has made of the file at this path under another name.
+std::optional<std::string> data_set_at(RunUnit& run_unit, const FileName& path) {
+  const NameSettings settings = name_settings();
+  const FilePlace place = place_of(path, settings);
+  if (is_on_disk(place.path)) return std::nullopt;
+  const auto guard = run_unit.lock();
+  const auto entry = CatalogSearch(run_unit.channel(), path, place, settings).by_place(true);
+  if (entry && entry->gnucobol_path == place.path) return entry->name;
+  run_unit.finish_if_idle();
   return std::nullopt;
+}
+
+Binding to_dd(RunUnit& run_unit, const FileName& name, Use use, const std::string& dd_name, Dd dd) {
+  if (dd.kind == Dd::Kind::database) return {dd_name, std::move(dd)};
+  const std::string looked_up = libcob_dd_name(name, name_settings());
+  const bool is_found = !looked_up.empty() && dd_variable(looked_up) == dd.path;
+  // A variable that libcob would pass over without us must not move a plain file.
+  if (!is_found && !dd_variable(name.text).empty() && !was_given_to_vsamt(name.text)) {
+    return {dd_name, {}};
+  }
+  if (use != Use::sequential && run_unit.options().auto_define) {
+    const auto data_set = data_set_at(run_unit, {dd.path, name.is_mapped});
+    if (data_set) return to_data_set(name, *data_set);
+  }
+  if (is_found) dd.path.clear();
+  return {dd_name, std::move(dd)};
+}
+
+// Unless --auto has taken it over, a file that exists is not hidden by a data set of another name.
+bool serves(const dictionary::CatalogEntry& entry, const FileName& name, const FilePlace& place,
+            Use use, bool automatic) {
+  if (entry.name == without_labels(name.text) || !is_on_disk(place.path)) return true;
+  return use != Use::sequential && (automatic || !entry.gnucobol_path.empty());
+}
+
+Binding bind_name(RunUnit& run_unit, const FileName& name, Use use,
+                  const std::optional<FilePlace>& known_place) {
+  if (name.text.empty()) return {};
+  for (const std::string& dd_name :
+       {name.text, as_identifier(name.text), without_labels(name.text)}) {
+    if (auto dd = find_dd(run_unit, dd_name)) return to_dd(run_unit, name, use, dd_name, *dd);
+  }
+
+  const auto guard = run_unit.lock();
+  const bool automatic = run_unit.options().auto_define;
+  const NameSettings settings = name_settings();
+  CatalogSearch search(run_unit.channel(), name,
+                       known_place ? *known_place : place_of(name, settings), settings);
+  if (const auto entry = search.by_name()) return to_data_set(name, entry->name);
+  if (const auto entry = use == Use::sequential ? std::nullopt : search.by_capitals()) {
+    Binding binding = to_data_set(name, entry->name);
+    binding.by_capitals = true;
+    return binding;
+  }
+  // Such as DD_BOOK for $BOOK. It comes late, so as not to hide a data set named $BOOK.
+  if (const std::string dd_name = libcob_dd_name(name, settings); !dd_name.empty()) {
+    if (auto dd = find_dd(run_unit, dd_name)) {
+      if (dd->kind == Dd::Kind::plain) run_unit.finish_if_idle();
+      return to_dd(run_unit, name, use, dd_name, *dd);
+    }
+  }
+  const auto entry = search.by_place(use != Use::sequential);
+  if (entry && serves(*entry, name, search.place(), use, automatic)) {
+    return to_data_set(name, entry->name);
+  }
+
+  Binding binding{name.text};
+  if (use == Use::keyed && automatic) {
+    search.warn_of_move();
+    binding = to_data_set(name, search.vacancy().name);
+  } else {
+    run_unit.finish_if_idle();
+  }
+  if (!entry) binding.vacancy = search.vacancy();
+  if (use == Use::keyed && !automatic) {
+    warn_once(name.text +
+              " has no DD and is not in the catalog, so it stays a GnuCOBOL file outside "
+              "the database; give it a DD, or use --auto");
+  }
+  return binding;
 }
 
 }  // namespace
 
-Binding bind(RunUnit& run_unit, const cob_file& file) {
-  const std::string name = assigned_name(file);
-  if (name.empty()) return {};
-  std::vector<std::string> names = {name};
-  if (std::string bare = without_labels(name); bare != name) names.push_back(std::move(bare));
-
-  for (const std::string& dd_name : {name, as_identifier(name), names.back()}) {
-    std::optional<Dd> dd = find_dd(run_unit, dd_name);
-    if (!dd) continue;
-    if (!variable("DD_" + name).empty() || !variable("dd_" + name).empty()) dd->path.clear();
-    return {dd_name, std::move(*dd)};
-  }
-
+Binding bind(RunUnit& run_unit, const cob_file& file, const std::optional<FilePlace>& place) {
   const bool keyed = file.organization == COB_ORG_INDEXED || file.organization == COB_ORG_RELATIVE;
-  const auto guard = run_unit.lock();
-  std::optional<std::string> data_set = cataloged_name(run_unit, names, keyed);
-  if (!data_set && keyed && run_unit.options().auto_define) data_set = names.back();
-  if (data_set)
-    return {names.back(), {.kind = Dd::Kind::database, .file = {.data_set = *data_set}}};
+  return bind_name(run_unit, {assigned_name(file), maps_file_names()},
+                   keyed ? Use::keyed : Use::sequential, place);
+}
 
-  run_unit.finish_if_idle();
-  if (keyed) {
-    warn_once(name +
-              " has no DD and is not in the catalog, so it stays a GnuCOBOL file outside "
-              "the database; give it a DD, or use --auto");
-  }
-  return {name, {}};
+Binding bind(RunUnit& run_unit, const FileName& name, const std::optional<FilePlace>& place) {
+  return bind_name(run_unit, name, Use::unknown, place);
 }
 
 void bind_in_job(Binding& binding, const cob_file& file, int open_mode) {

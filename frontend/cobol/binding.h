@@ -1,7 +1,9 @@
 #pragma once
 
+#include <optional>
 #include <string>
 
+#include "frontend/cobol/file_name.h"
 #include "frontend/cobol/libcob.h"
 #include "frontend/run_unit.h"
 
@@ -12,11 +14,22 @@ struct Binding {
   std::string dd_name;
   Dd dd;  // A plain one has a path only if libcob would not find that path by itself.
 
+  // With neither a DD nor a data set: the name and path of the one that --auto would define.
+  std::optional<dictionary::CatalogEntry> vacancy;
+
+  bool by_capitals = false;  // The data set has the name only once that is folded.
+
   [[nodiscard]] bool in_database() const { return dd.kind == Dd::Kind::database; }
 };
 
-// Looks for a DD, then in the catalog, then at --auto. Throws Error; Refusal for a malformed DD.
-[[nodiscard]] Binding bind(RunUnit& run_unit, const cob_file& file);
+// Looks for a DD, then in the catalog, then at --auto. `place` is for a file of another process.
+// Throws Error; Refusal for a malformed DD.
+[[nodiscard]] Binding bind(RunUnit& run_unit, const cob_file& file,
+                           const std::optional<FilePlace>& place = {});
+
+// The same for a name that comes with no description, so it leaves --auto out.
+[[nodiscard]] Binding bind(RunUnit& run_unit, const FileName& name,
+                           const std::optional<FilePlace>& place = {});
 
 // In a job, points a plain file's binding at the data in the form that this OPEN needs.
 // Throws Error; Refusal if the job has no such file, or none that suits the program.

@@ -4,9 +4,9 @@
 
 #include <algorithm>
 #include <utility>
-#include <vector>
 
 #include "base/limits.h"
+#include "frontend/cobol/open_files.h"
 #include "frontend/cobol/opening.h"
 #include "frontend/cobol/refusal.h"
 #include "frontend/ending.h"
@@ -14,33 +14,12 @@
 namespace vsamt::frontend::cobol {
 namespace {
 
-// An open database file has this in place of a descriptor, and its OpenFile in `extfh_ptr`. So a
-// verb needs no look-up, and an EXTERNAL file is found from every program.
-constexpr int database_descriptor = -0x5653;
-
-OpenFile* open_file_of(const cob_file* file) {
-  require_known_libcob();
-  return file->fd == database_descriptor ? static_cast<OpenFile*>(file->extfh_ptr) : nullptr;
-}
-
-using OpenFiles = std::vector<std::unique_ptr<OpenFile>>;
-OpenFiles& open_files();
-
-void close_open_files() {
-  for (const auto& file : open_files()) static_cast<void>(file->close());
-}
-
-// Never destroyed: it is needed after static destructors have run.
-OpenFiles& open_files() {
-  static OpenFiles* const files = (at_normal_end(close_open_files), new OpenFiles);
-  return *files;
-}
-
 // Answers a verb if the file is an open database file.
 template <class Verb>
 bool serve(const char* name, cob_file* file, cob_field* status_item, Verb verb) {
   OpenFile* open = open_file_of(file);
   if (!open) return false;
+  const ErrnoKeeper keeper;
   try {
     set_status(file, status_item, verb(*open));
   } catch (const std::exception& error) {
@@ -52,11 +31,14 @@ bool serve(const char* name, cob_file* file, cob_field* status_item, Verb verb) 
 // Shows libcob a plain DD that it would not find by itself.
 template <class Stock>
 void with_path(cob_file* file, std::string path, Stock stock) {
-  if (path.empty()) return stock();
-  cob_field name{path.size(), reinterpret_cast<unsigned char*>(path.data()), file->assign->attr};
-  cob_field* const assigned = std::exchange(file->assign, &name);
+  cob_field* const assigned = file->assign;
+  cob_field name{path.size(), reinterpret_cast<unsigned char*>(path.data()),
+                 assigned ? assigned->attr : nullptr};
+  if (!path.empty()) file->assign = &name;
+  const cob_file* const outer = std::exchange(file_left_to_libcob, file);
   stock();
-  file->assign = assigned;
+  file_left_to_libcob = outer;
+  if (!path.empty()) file->assign = assigned;
 }
 
 // Runs a verb that needs a closed file: `ours` on a database file, else `stock`.
@@ -67,9 +49,10 @@ void by_name(const std::string& verb, cob_file* file, cob_field* status_item, Ou
   if (file->open_mode == COB_OPEN_LOCKED) {
     return set_status(file, status_item, Status::closed_with_lock);
   }
-  if (file->open_mode != COB_OPEN_CLOSED) return stock();
+  if (file->open_mode != COB_OPEN_CLOSED || file == file_left_to_libcob) return stock();
   Binding binding;
   try {
+    const ErrnoKeeper keeper;
     binding = bind(current_run_unit(), *file);
     if (binding.in_database()) return set_status(file, status_item, ours(binding));
     if (open_mode != COB_OPEN_CLOSED) bind_in_job(binding, *file, open_mode);
@@ -87,14 +70,12 @@ void open(cob_file* file, int mode, cob_field* status_item, Stock stock) {
   // It selects the declarative, so a failed OPEN sets it too.
   if (file->open_mode == COB_OPEN_CLOSED) file->last_open_mode = mode;
   const auto ours = [&](const Binding& binding) {
-    if (open_files().size() >= limits::open_files) {
+    if (open_file_count() >= limits::open_files) {
       throw Refusal(Status::unavailable,
                     fmt::format("{} files are open, which is the limit", limits::open_files));
     }
     Opened opened = open_file(current_run_unit(), *file, mode, binding);
-    file->extfh_ptr = open_files().emplace_back(std::move(opened.file)).get();
-    file->fd = database_descriptor;
-    file->open_mode = mode;
+    mark_open(*file, mode, std::move(opened.file));
     return opened.status;
   };
   by_name(verbs[std::clamp(mode, 0, COB_OPEN_EXTEND)], file, status_item, ours, stock, mode);
@@ -102,13 +83,11 @@ void open(cob_file* file, int mode, cob_field* status_item, Stock stock) {
 
 Status close_open_file(cob_file* file, OpenFile& open, int option) {
   if (option == COB_CLOSE_UNIT || option == COB_CLOSE_UNIT_REMOVAL) return Status::not_a_reel;
-  file->extfh_ptr = nullptr;
-  file->fd = -1;
-  file->open_mode = option == COB_CLOSE_LOCK ? COB_OPEN_LOCKED : COB_OPEN_CLOSED;
+  mark_closed(*file, option);
   // An error or exit procedure must not commit half a run by tidying up.
   if (abnormal_end_noted()) return Status::ok;
   const Status status = open.close();
-  std::erase_if(open_files(), [&](const auto& each) { return each.get() == &open; });
+  discard(open);
   return status == Status::ok && option == COB_CLOSE_NO_REWIND ? Status::not_a_reel : status;
 }
 
@@ -162,11 +141,6 @@ void cob_open(cob_file* file, int mode, int sharing, cob_field* status) {
 }
 
 void cob_close(cob_file* file, cob_field* status, int option, int cancelled) {
-  // As it shuts down, however that came about, libcob closes each FD that once was a plain file.
-  if (!status && cobol::open_file_of(file) &&
-      vsamt::frontend::is_in_libcob(__builtin_return_address(0))) {
-    return;
-  }
   if (cobol::close(file, status, option, cancelled)) return;
   VSAMT_STOCK(cob_close)(file, status, option, cancelled);
 }
@@ -201,9 +175,8 @@ void cob_delete(cob_file* file, cob_field* status) {
 }
 
 void cob_unlock_file(cob_file* file, cob_field* status) {
-  if (auto* const open = cobol::open_file_of(file))
-    return cobol::set_status(file, status, open->unlock());
-  VSAMT_STOCK(cob_unlock_file)(file, status);
+  const auto unlock = [](cobol::OpenFile& open) { return open.unlock(); };
+  if (!cobol::serve("UNLOCK", file, status, unlock)) VSAMT_STOCK(cob_unlock_file)(file, status);
 }
 
 void cob_delete_file(cob_file* file, cob_field* status) {
@@ -215,14 +188,6 @@ void cob_delete_file(cob_file* file, cob_field* status) {
   cobol::by_name("DELETE FILE", file, status, ours, [&] {
     VSAMT_STOCK(cob_delete_file)(file, status);
   });
-}
-
-// A C host has finished with COBOL. It may run on for long, so what COBOL left open is closed now.
-int cob_tidy() {
-  vsamt::frontend::note_stop_run();
-  const int result = VSAMT_STOCK(cob_tidy)();
-  if (!vsamt::frontend::abnormal_end_noted()) cobol::close_open_files();
-  return result;
 }
 
 // The same verbs in a program compiled with -fcallfh. Its handler sees only the plain files.

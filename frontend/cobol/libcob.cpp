@@ -39,6 +39,7 @@ std::array<int, exception_codes.size()> find_exception_ids() {
 }
 
 bool check_version() {
+  const ErrnoKeeper keeper;
   const auto ask = reinterpret_cast<const char* (*)()>(libcob_address("libcob_version"));
   const std::string version = ask();
   if (is_known_version(version)) return true;
@@ -63,6 +64,7 @@ int passed_code(const int* argument) {
 }  // namespace
 
 void* libcob_address(const char* name) {
+  const ErrnoKeeper keeper;
   if (void* address = dlsym(RTLD_NEXT, name)) return address;
   // A host may have loaded its COBOL privately.
   if (void* library = dlopen("libcob.so.4", RTLD_LAZY | RTLD_NOLOAD)) {
@@ -77,6 +79,25 @@ bool libcob_is_running() {
 }
 
 void require_known_libcob() { [[maybe_unused]] static const bool known = check_version(); }
+
+bool is_libcob_31() { return std::string_view(VSAMT_STOCK(libcob_version)()).starts_with("3.1"); }
+
+bool maps_file_names() {
+  const cob_module* program = VSAMT_STOCK(cob_get_global_ptr)()->cob_current_module;
+  return !program || program->flag_filename_mapping != 0;
+}
+
+// Its table of system routines is bound as its calls are.
+bool libcob_calls_itself() {
+  static const bool answer = [] {
+    static constexpr cob_field_attr text{.type = COB_TYPE_ALPHANUMERIC};
+    std::string name = "CBL_DELETE_FILE";
+    const cob_field item{name.size(), reinterpret_cast<unsigned char*>(name.data()), &text};
+    return VSAMT_STOCK(cob_call_field)(&item, nullptr, 0, 0) ==
+           libcob_address("cob_sys_delete_file");
+  }();
+  return answer;
+}
 
 void set_status(cob_file* file, cob_field* status_item, Status status) {
   const int first_digit = raw(status) / 10;

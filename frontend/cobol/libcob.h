@@ -1,14 +1,17 @@
 #pragma once
 
+#include <cerrno>
 #include <cstddef>
 #include <cstdio>
 #include <string>
+#include <string_view>
 
 // What we define of libcob's interface must be exported.
 #pragma GCC visibility push(default)
 #include <libcob.h>
 #pragma GCC visibility pop
 
+#include "base/text.h"
 #include "frontend/cobol/status.h"
 
 // The program's own libcob, which we never link. Its structures are the same in 3.1 and 3.2 as far
@@ -17,6 +20,37 @@ namespace vsamt::frontend::cobol {
 
 // The file handler of a program compiled with -fcallfh.
 using FileHandler = int (*)(unsigned char* operation, FCD3* control);
+
+// Puts errno back when it goes. libcob takes DELETE FILE's status from whatever errno was before.
+class ErrnoKeeper {
+ public:
+  ErrnoKeeper() = default;
+  ~ErrnoKeeper() { errno = earlier_; }
+  ErrnoKeeper(const ErrnoKeeper&) = delete;
+  ErrnoKeeper& operator=(const ErrnoKeeper&) = delete;
+
+ private:
+  int earlier_ = errno;
+};
+
+// An item's text, up to a null byte and without trailing blanks.
+inline std::string text_in(const cob_field* item) {
+  if (!item || !item->data) return {};
+  const std::string_view text(reinterpret_cast<const char*>(item->data), item->size);
+  return std::string(trim_right(text.substr(0, text.find('\0'))));
+}
+
+// Empty for the keyboard or the display.
+inline std::string assigned_name(const cob_file& file) {
+  return COB_FILE_SPECIAL(&file) ? "" : text_in(file.assign);
+}
+
+// A file's name as a CBL_ or C$ routine takes it.
+inline std::string name_passed_in(const cob_field* item) {
+  std::string name = text_in(item);
+  std::erase(name, '"');
+  return name;
+}
 
 // Ends the process, with a message, if libcob lacks the function.
 [[nodiscard]] void* libcob_address(const char* name);
@@ -37,6 +71,14 @@ void require_known_libcob();
         ::vsamt::frontend::cobol::libcob_address(#function));          \
     return address;                                                    \
   }())
+
+[[nodiscard]] bool is_libcob_31();
+
+// False if the running program was compiled with -fno-filename-mapping.
+[[nodiscard]] bool maps_file_names();
+
+// True if libcob was linked with -Bsymbolic or its kin, so that its calls to itself pass us by.
+[[nodiscard]] bool libcob_calls_itself();
 
 // Ends a verb as libcob does, so that phrases, declaratives and the default stop all work.
 void set_status(cob_file* file, cob_field* status_item, Status status);

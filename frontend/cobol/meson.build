@@ -1,16 +1,35 @@
 cxx.check_header('libcob.h', prefix: '#include <stddef.h>', required: true)
 
+# A shadow run's tap has these too.
+cobol_name_sources = files('file_name.cpp', 'name_settings.cpp')
+
 # These are compiled against libcob's header and never linked with it.
 cobol_lib = static_library(
   'cobol',
-  files('binding.cpp', 'description.cpp', 'open_file.cpp', 'opening.cpp', 'refusal.cpp'),
+  cobol_name_sources,
+  files(
+    'binding.cpp',
+    'catalog_search.cpp',
+    'description.cpp',
+    'open_file.cpp',
+    'opening.cpp',
+    'refusal.cpp',
+    'whole_file.cpp',
+  ),
   dependencies: frontend_dep,
   implicit_include_directories: false,
 )
 # What stands in for libcob's functions. The command, which shadows files, must not have these.
 cobol_entry_lib = static_library(
   'cobol_entries',
-  files('file_verbs.cpp', 'run_verbs.cpp', 'sort_verbs.cpp'),
+  files(
+    'file_routines.cpp',
+    'file_verbs.cpp',
+    'open_files.cpp',
+    'run_verbs.cpp',
+    'sort_verbs.cpp',
+    'symbolic_libcob.cpp',
+  ),
   dependencies: frontend_dep,
   implicit_include_directories: false,
 )

@@ -17,20 +17,6 @@ using dictionary::Kind;
 using protocol::AcbError;
 using protocol::FileFacts;
 
-// Runs several steps as one user of the run unit, so that nothing commits between them.
-template <class Work>
-void as_one_user(RunUnit& run_unit, Work work) {
-  const auto guard = run_unit.lock();
-  run_unit.add_user();
-  try {
-    work();
-  } catch (...) {
-    run_unit.remove_user();
-    throw;
-  }
-  run_unit.remove_user();
-}
-
 // A refused request becomes `status`; a failure of the database stays what it is.
 template <class Work>
 auto refused_as(Status status, Work work) {
@@ -124,6 +110,9 @@ class Opening {
     if (!run_unit_.options().auto_define || !creates()) return std::nullopt;
     const std::optional<CatalogEntry> entry = entry_of(run_unit_, binding_);
     if (entry && !(is_automatic(entry) && mode_ == COB_OPEN_OUTPUT)) return std::nullopt;
+    if (const auto& named = entry ? entry : binding_.vacancy) {
+      wanted_.entry.gnucobol_path = named->gnucobol_path;
+    }
     dictionary::Definitions changes = refused_as(Status::bad_file_information, [this] {
       return dictionary::define_cluster(wanted_, channel_);
     });

@@ -6,6 +6,20 @@
 
 namespace vsamt::frontend::cobol {
 
+// Runs several steps as one user of the run unit, so that nothing commits between them.
+template <class Work>
+void as_one_user(RunUnit& run_unit, Work work) {
+  const auto guard = run_unit.lock();
+  run_unit.add_user();
+  try {
+    work();
+  } catch (...) {
+    run_unit.remove_user();
+    throw;
+  }
+  run_unit.remove_user();
+}
+
 struct Opened {
   std::unique_ptr<OpenFile> file;
   Status status = Status::ok;  // 00 or 05.

@@ -1,15 +1,20 @@
 // USING and GIVING of SORT and MERGE. libcob's own loops may bypass our file functions, and pass
-// over a file that fails.
+// over a file that fails. That is left as it is only where no database file is at stake.
 
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <cstdarg>
 #include <cstring>
+#include <map>
+#include <string>
+#include <tuple>
 #include <vector>
 
 #include "base/error.h"
-#include "frontend/cobol/libcob.h"
+#include "frontend/cobol/binding.h"
+#include "frontend/step_link.h"
 
 namespace vsamt::frontend::cobol {
 namespace {
@@ -53,13 +58,53 @@ struct SortFile {
 // cob_file_sort_init leaves the address of SORT-RETURN here.
 int* sort_return_of(const cob_file* sort) { return static_cast<int*>(sort->extfh_ptr); }
 
-void fail(const cob_file* sort, const char* verb, const cob_file* file) {
-  const std::string reason =
-      fmt::format("SORT or MERGE {} failed: {} {} gave status {:02}", sort->select_name, verb,
-                  file->select_name, raw(status_of(file)));
+// Whether libcob would reach the same plain file without us.
+bool is_libcobs_own(const SortFile& each) {
+  const ErrnoKeeper keeper;
+  try {
+    if (is_job_step()) return false;
+    const Binding binding = bind(current_run_unit(), *each.file);
+    return !binding.in_database() && binding.dd.path.empty();
+  } catch (const std::exception&) {
+    return false;  // Its OPEN reports this.
+  }
+}
+
+// How the USING files of a SORT have failed.
+struct InputFailures {
+  bool reported = false;
+  std::string passed_over;  // One of libcob's own, which counts only if a GIVING file is not.
+};
+
+// Never destroyed: exit procedures may still sort.
+InputFailures& failures_of(const cob_file* sort) {
+  static auto* const all = new std::map<const cob_file*, InputFailures>;
+  return (*all)[sort];
+}
+
+std::string reason_for(const cob_file* sort, std::string_view verb, const cob_file* file) {
+  return fmt::format("SORT or MERGE {} failed: {} {} gave status {:02}", sort->select_name, verb,
+                     file->select_name, raw(status_of(file)));
+}
+
+void fail(const cob_file* sort, const std::string& reason) {
   if (!sort_return_of(sort)) abend(reason);
   *sort_return_of(sort) = sort_failed;
+  failures_of(sort).reported = true;
   report(reason + "; SORT-RETURN is 16");
+}
+
+void fail(const cob_file* sort, const char* verb, const cob_file* file) {
+  fail(sort, reason_for(sort, verb, file));
+}
+
+void fail_input(const cob_file* sort, std::string_view verb, const SortFile& input) {
+  std::string reason = reason_for(sort, verb, input.file);
+  if (!is_libcobs_own(input)) return fail(sort, reason);
+  failures_of(sort).passed_over = std::move(reason);
+  // That much 3.2 tells.
+  if (verb == "OPEN" && !is_libcob_31() && sort_return_of(sort))
+    *sort_return_of(sort) = sort_failed;
 }
 
 void copy_record(cob_file* target, const cob_file* source) {
@@ -70,7 +115,7 @@ void copy_record(cob_file* target, const cob_file* source) {
 }
 
 void release_all(cob_file* sort, const SortFile& input) {
-  if (!input.open(COB_OPEN_INPUT)) return fail(sort, "OPEN", input.file);
+  if (!input.open(COB_OPEN_INPUT)) return fail_input(sort, "OPEN", input);
   bool released = true;
   while (released && input.read()) {
     copy_record(sort, input.file);
@@ -80,9 +125,9 @@ void release_all(cob_file* sort, const SortFile& input) {
   if (!released) {
     fail(sort, "RELEASE", sort);
   } else if (status_of(input.file) != Status::at_end) {
-    fail(sort, "READ", input.file);
+    fail_input(sort, "READ", input);
   }
-  if (!input.close()) fail(sort, "CLOSE", input.file);
+  if (!input.close()) fail_input(sort, "CLOSE", input);
 }
 
 void write_all(cob_file* sort, const std::vector<SortFile>& outputs) {
@@ -98,8 +143,31 @@ void write_all(cob_file* sort, const std::vector<SortFile>& outputs) {
   }
 }
 
-void return_all(cob_file* sort, const std::vector<SortFile>& outputs) {
+using GivingLoop = void (*)(cob_file*, std::size_t, ...);
+
+// False if libcob's loop cannot have these files.
+bool return_by_libcob(cob_file* sort, const std::vector<SortFile>& outputs, bool with_handlers) {
+  // C++ cannot pass on a list of any length, so libcob gets a long one and reads `count` of it.
+  std::array<void*, 64> list{};
+  if (2 * outputs.size() > list.size() || failures_of(sort).reported ||
+      !std::all_of(outputs.begin(), outputs.end(), is_libcobs_own)) {
+    return false;
+  }
+  std::size_t count = 0;
+  for (const SortFile& output : outputs) {
+    list[count++] = output.file;
+    if (with_handlers) list[count++] = reinterpret_cast<void*>(output.handler);
+  }
+  const auto loop = reinterpret_cast<GivingLoop>(
+      libcob_address(with_handlers ? "cob_file_sort_giving_extfh" : "cob_file_sort_giving"));
+  std::apply([&](auto... each) { loop(sort, count, each...); }, list);
+  return true;
+}
+
+void return_all(cob_file* sort, const std::vector<SortFile>& outputs, bool with_handlers) {
+  if (return_by_libcob(sort, outputs, with_handlers)) return;
   // Part of the input must not replace a whole file.
+  if (!failures_of(sort).passed_over.empty()) fail(sort, failures_of(sort).passed_over);
   if (sort_return_of(sort) && *sort_return_of(sort) == sort_failed) return;
   std::size_t opened = 0;
   while (opened < outputs.size() && outputs[opened].open(COB_OPEN_OUTPUT)) ++opened;
@@ -126,6 +194,7 @@ void cob_file_sort_init(cob_file* sort, unsigned keys, const unsigned char* coll
   cobol::require_known_libcob();
   VSAMT_STOCK(cob_file_sort_init)(sort, keys, collation, sort_return, status);
   sort->extfh_ptr = sort_return;
+  cobol::failures_of(sort) = {};
 }
 
 void cob_file_sort_using(cob_file* sort, cob_file* input) { cobol::release_all(sort, {input}); }
@@ -136,7 +205,7 @@ void cob_file_sort_giving(cob_file* sort, std::size_t count, ...) {
   va_start(files, count);
   for (cobol::SortFile& output : outputs) output.file = va_arg(files, cob_file*);
   va_end(files);
-  cobol::return_all(sort, outputs);
+  cobol::return_all(sort, outputs, false);
 }
 
 // GnuCOBOL 3.2 calls these under -fcallfh.
@@ -156,7 +225,7 @@ void cob_file_sort_giving(cob_file* sort, std::size_t count, ...) {
     output.handler = va_arg(pairs, FileHandler);
   }
   va_end(pairs);
-  cobol::return_all(sort, outputs);
+  cobol::return_all(sort, outputs, true);
 }
 
 }  // extern "C"

@@ -3,8 +3,11 @@ suites += {
     'sources': files(
       'driver.cpp',
       'endings_test.cpp',
+      'linking_test.cpp',
       'locking_test.cpp',
+      'names_test.cpp',
       'rig.cpp',
+      'routines_test.cpp',
       'run_test.cpp',
       'verbs_test.cpp',
     ),

@@ -14,6 +14,12 @@ const Workspace& programs() {
   return folder;
 }
 
+std::vector<std::string> by_name_command(std::string_view script) {
+  std::vector<std::string> command = {by_name_program()};
+  for (const std::string_view word : split(script, ' ')) command.emplace_back(word);
+  return command;
+}
+
 }  // namespace
 
 std::string compiled(const std::string& name, const std::vector<std::string>& arguments) {
@@ -34,6 +40,8 @@ std::string driver() {
   if (!programs().exists("driver.cob")) programs().write("driver.cob", driver_source());
   return compiled("driver", {"-x", programs().path("driver.cob"), "tidy_up.cob"});
 }
+
+std::string by_name_program() { return compiled("by_name", {"-x", "by_name.cob"}); }
 
 dictionary::ClusterSpec cluster_k() {
   return {.entry = {.name = "K", .origin = dictionary::Origin::idcams},
@@ -76,6 +84,14 @@ void Rig::expect(std::string_view transcript) const {
   const Outcome outcome = play(transcript);
   CHECK(outcome.err == "");
   CHECK(outcome.code == 0);
+}
+
+Outcome Rig::by_name(std::string_view script) const { return start(by_name_command(script)); }
+Outcome Rig::by_name_alone(std::string_view script) const { return run(by_name_command(script)); }
+
+std::string Rig::shown(std::string_view script) const {
+  const Outcome outcome = by_name(script);
+  return std::string(trim(outcome.out)) + outcome.err;
 }
 
 void Rig::define(const dictionary::ClusterSpec& spec) const {

@@ -17,6 +17,9 @@ namespace vsamt::test {
 // The program of tests/cobol/driver.h.
 [[nodiscard]] std::string driver();
 
+// programs/by_name.cob.
+[[nodiscard]] std::string by_name_program();
+
 // File K of the field cases: a key of two bytes, then one of an alternate key with duplicates.
 // It is not reusable, and its path is KPATH.
 [[nodiscard]] dictionary::ClusterSpec cluster_k();
@@ -35,6 +38,13 @@ class Rig : public Workspace {
 
   // The same for a run that must end with code 0 and no message.
   void expect(std::string_view transcript) const;
+
+  // Runs programs/by_name.cob on the words of `script`, under vsamt or without it.
+  Outcome by_name(std::string_view script) const;
+  Outcome by_name_alone(std::string_view script) const;
+
+  // What it shows, and then any messages.
+  [[nodiscard]] std::string shown(std::string_view script) const;
 
   void define(const dictionary::ClusterSpec& spec) const;
 

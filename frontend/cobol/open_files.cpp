@@ -1,0 +1,56 @@
+#include "frontend/cobol/open_files.h"
+
+#include <algorithm>
+#include <utility>
+#include <vector>
+
+#include "frontend/ending.h"
+
+namespace vsamt::frontend::cobol {
+namespace {
+
+using OpenFiles = std::vector<std::unique_ptr<OpenFile>>;
+
+// Never destroyed: it is needed after static destructors have run.
+OpenFiles& open_files() {
+  static OpenFiles* const files = (at_normal_end(close_open_files), new OpenFiles);
+  return *files;
+}
+
+}  // namespace
+
+std::size_t open_file_count() { return open_files().size(); }
+
+bool is_open_here(const std::string& data_set) {
+  return std::any_of(open_files().begin(), open_files().end(), [&](const auto& file) {
+    const Acb& base = file->orders().front().acb;
+    return base.is_open() && base.facts().data_set == data_set;
+  });
+}
+
+void mark_open(cob_file& file, int mode, std::unique_ptr<OpenFile> open) {
+  file.extfh_ptr = open_files().emplace_back(std::move(open)).get();
+  file.fd = database_descriptor;
+  file.open_mode = mode;
+  // libcob remembers each FD that once was a plain file, to unlock it at COMMIT and to close it at
+  // the end. These make it pass over this one.
+  file.file = nullptr;
+  file.flag_nonexistent = 1;
+}
+
+void mark_closed(cob_file& file, int option) {
+  file.extfh_ptr = nullptr;
+  file.fd = -1;
+  file.open_mode = option == COB_CLOSE_LOCK ? COB_OPEN_LOCKED : COB_OPEN_CLOSED;
+  file.flag_nonexistent = 0;
+}
+
+void discard(const OpenFile& open) {
+  std::erase_if(open_files(), [&](const auto& each) { return each.get() == &open; });
+}
+
+void close_open_files() {
+  for (const auto& file : open_files()) static_cast<void>(file->close());
+}
+
+}  // namespace vsamt::frontend::cobol
