@@ -6,6 +6,7 @@
 #include <functional>
 #include <optional>
 #include <thread>
+#include <utility>
 
 #include "frontend/acb/rpl.h"
 #include "tests/dml/navigator.h"
@@ -376,6 +377,32 @@ TEST_CASE_FIXTURE(EmpFile, "a deadlock or a time-out in an exit's DML gives 8/20
   db.run_unit().rollback();
   deadlocks = false;
   CHECK(get("E1", Intent::update) == Feedback::ok);
+}
+
+TEST_CASE_FIXTURE(EmpFile, "an exit's MODIFY of a part that has changed since its GET gives 8/20") {
+  routine = [](ExitCall call) {
+    static char job[2];
+    if (call.block.exit_type == 'B') return 0;
+    vsamt_dml_bind(call.ctrl, "JOB", job, sizeof job);
+    vsamt_dml_find_within(call.ctrl, call.is('A', "GET") ? VSAMT_DML_OBTAIN : VSAMT_DML_FIND,
+                          VSAMT_DML_FIRST, "JOB", "EMP-WORK");
+    return call.is('A', "PUT") ? vsamt_dml_modify(call.ctrl, "JOB") : 0;
+  };
+  open_long();
+  REQUIRE(get("E1") == Feedback::ok);
+  db.run_unit().finish();
+  {
+    frontend::RunUnit other([&] { return db.connect(); }, {});
+    Navigator rival(other, "WHOLE");
+    rival.dbkeys = dml.dbkeys;
+    REQUIRE(rival("OBTAIN DB-KEY J1") == "0000 J1");
+    REQUIRE(rival.with("MODIFY", "JOB", "JX").starts_with("0000"));
+    REQUIRE(rival("FINISH") == "0000");
+  }
+  const auto with_parts = std::exchange(routine, [](ExitCall) { return 0; });
+  REQUIRE(get("E1", Intent::update) == Feedback::ok);
+  routine = with_parts;
+  CHECK(rpl->put(got()) == Feedback::held);
 }
 
 TEST_CASE_FIXTURE(EmpFile,
