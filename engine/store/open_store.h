@@ -4,6 +4,7 @@
 #include <memory>
 #include <string>
 
+#include "engine/store/named_locks.h"
 #include "engine/store/store.h"
 
 namespace vsamt::store {
@@ -13,6 +14,7 @@ struct StoreOptions {
   std::size_t cache_bytes = std::size_t{512} << 20;  // Taken only as needed.
   std::chrono::milliseconds wait{60'000};            // For the writer's turn.
   bool is_private = false;  // No other process opens the file, so it may be on any file system.
+  User user;
 };
 
 // Touches nothing until the first transaction.

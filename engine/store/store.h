@@ -125,6 +125,7 @@ struct IndexHint {
 struct View;
 
 class Locks;
+class NamedLocks;
 
 // `define` may also change the dictionary, and so has no other writer beside it.
 enum class Access : std::uint8_t { none, read, write, define };
@@ -150,6 +151,7 @@ class Store : public Objects {
 
   // Null where writers take turns.
   [[nodiscard]] virtual Locks* locks() { return nullptr; }
+  [[nodiscard]] virtual NamedLocks& named_locks() = 0;
 
   // Hints that save a store on a server its round trips. A counter is steady if, once it has
   // reached `least`, it changes only in a transaction that sets some counter. To notice that, any

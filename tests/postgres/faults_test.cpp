@@ -11,7 +11,7 @@ struct Faults : Ledger {
   void cut_others() {
     admin.run(
         "SELECT pg_terminate_backend(pid,10000)FROM pg_stat_activity WHERE "
-        "datname=current_database()AND application_name='vsamt'AND pid<>pg_backend_pid()");
+        "datname=current_database()AND application_name^@'vsamt'AND pid<>pg_backend_pid()");
   }
 
   static Buffer key_for(int number) {

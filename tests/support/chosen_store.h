@@ -13,6 +13,6 @@ namespace vsamt::test {
 // Makes psql end vsamt's sessions with the current database.
 inline constexpr const char* cut_connections_sql =
     "SELECT pg_terminate_backend(pid,60000) FROM pg_stat_activity WHERE "
-    "datname=current_database() AND application_name='vsamt'";
+    "datname=current_database() AND application_name^@'vsamt'";
 
 }  // namespace vsamt::test

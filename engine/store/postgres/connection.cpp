@@ -12,6 +12,7 @@
 #include "base/database_name.h"
 #include "base/flaws.h"
 #include "base/text.h"
+#include "engine/store/named_locks.h"
 #include "engine/store/postgres/libpq.h"
 #include "engine/store/postgres/pooler.h"
 
@@ -116,8 +117,13 @@ std::uint64_t Result::number(int row, int column) const {
   return row < rows() ? load_big_endian(bytes(row, column)) : 0;
 }
 
-Connection::Connection(std::string url, std::chrono::milliseconds wait)
-    : url_(std::move(url)), name_(without_passwords(url_)), wait_(wait) {}
+Connection::Connection(std::string url, std::chrono::milliseconds wait, std::string application)
+    : url_(std::move(url)),
+      name_(without_passwords(url_)),
+      wait_(wait),
+      application_(std::move(application)) {
+  keep_locks({}, {});
+}
 
 // What stands before the URL is a default that the URL may override.
 bool Connection::try_open(const char* other_database, std::string& complaint) {
@@ -136,7 +142,7 @@ bool Connection::try_open(const char* other_database, std::string& complaint) {
                                   "dbname",
                                   nullptr};
   const char* const values[] = {
-      "vsamt",
+      application_.c_str(),
       unless_set("PGCONNECT_TIMEOUT", "10"),
       "10",
       "5",
@@ -309,10 +315,10 @@ void Connection::heed_farewell(const Result& result) {
   }
 }
 
-Error Connection::busy() const {
-  return Error(fmt::format("{}: another job kept its lock for over {} s; run this one later, or "
+Error Connection::busy(const std::string& holder) const {
+  return Error(fmt::format("{}: another job kept its lock for over {} s{}; run this one later, or "
                            "raise VSAMT_WAIT",
-                           name_, wait_.count() / 1000),
+                           name_, wait_.count() / 1000, held_by(holder)),
                Error::Kind::busy);
 }
 
@@ -461,11 +467,20 @@ void Connection::await_end_of_copy() {
   check(result);
 }
 
+void Connection::keep_locks(const std::string& before, const std::string& after) {
+  rollback_sql_ = "ROLLBACK;" + before + "SELECT pg_advisory_unlock_all();" + after;
+}
+
 void Connection::roll_back() {
   if (!is_open()) return;
   if (awaited_.empty() && pq().PQtransactionStatus(handle_) == PQTRANS_IDLE) return;
   try {
-    run_script("ROLLBACK;SELECT pg_advisory_unlock_all()");
+    exchange();
+  } catch (const Error&) {
+    // What was queued may fail with its transaction, which must not cost the locks that are kept.
+  }
+  try {
+    run_script(rollback_sql_);
   } catch (const Error&) {
     close();
   }

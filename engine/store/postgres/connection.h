@@ -75,7 +75,7 @@ class Connection {
   enum class Author { vsamt, user };
 
   // `wait` bounds each wait for a lock.
-  Connection(std::string url, std::chrono::milliseconds wait);
+  Connection(std::string url, std::chrono::milliseconds wait, std::string application = "vsamt");
   ~Connection() { close(); }
   Connection(const Connection&) = delete;
   Connection& operator=(const Connection&) = delete;
@@ -124,7 +124,10 @@ class Connection {
   // Ends any transaction and the session's locks, if need be by closing. Never throws.
   void roll_back();
 
-  [[nodiscard]] Error busy() const;
+  // Statements that `roll_back` is to run before and after it ends the session's locks.
+  void keep_locks(const std::string& before, const std::string& after);
+
+  [[nodiscard]] Error busy(const std::string& holder = {}) const;
 
  private:
   struct Awaited {
@@ -152,6 +155,8 @@ class Connection {
   std::string url_;
   std::string name_;
   std::chrono::milliseconds wait_;
+  std::string application_;
+  std::string rollback_sql_;
   pg_conn* handle_ = nullptr;
   std::unordered_map<const char*, std::string> prepared_;
   std::vector<Awaited> awaited_;

@@ -12,6 +12,7 @@
 #include "engine/store/postgres/query.h"
 #include "engine/store/postgres/sending.h"
 #include "engine/store/postgres/server_locks.h"
+#include "engine/store/postgres/session_locks.h"
 #include "engine/store/postgres/streamed_table.h"
 #include "engine/store/postgres/views.h"
 
@@ -35,12 +36,14 @@ std::string spill_folder() {
 class PostgresStore final : public Store {
  public:
   explicit PostgresStore(const StoreOptions& options)
-      : transaction_(options), changes_(committed_, unused_, spill_folder(), options.cache_bytes) {}
+      : transaction_(options, application_name_of(options.user)),
+        changes_(committed_, unused_, spill_folder(), options.cache_bytes) {}
 
   ~PostgresStore() override { rollback(Turn::release); }
 
   const std::string& name() const override { return connection_.name(); }
   Locks* locks() override { return &locks_; }
+  NamedLocks& named_locks() override { return named_locks_; }
 
   bool exists() override {
     if (transaction_.access >= Access::write || definitions_.value_or(0) != 0) return true;
@@ -83,6 +86,7 @@ class PostgresStore final : public Store {
         send();
         committed_.counters.queue_changes();
         locks_.queue_end_of_holds();
+        named_locks_.queue_unlocks();
         commit_and_confirm(connection_, xid_);
       } catch (const Error&) {
         rollback(turn);
@@ -99,6 +103,7 @@ class PostgresStore final : public Store {
     committed_.counters.changes.clear();
     transaction_.areas.clear();
     locks_.forget_holds();
+    named_locks_.note_end();
     tables_without_index_.clear();
     transaction_.access = Access::none;
     has_sent_ = false;
@@ -211,6 +216,7 @@ class PostgresStore final : public Store {
  private:
   void connect(bool writes) {
     if (!connection_.is_open()) {
+      named_locks_.note_loss();
       transaction_.has_tables = false;
       is_up_to_date_ = false;
       definitions_.reset();
@@ -231,6 +237,7 @@ class PostgresStore final : public Store {
     const bool writes = access >= Access::write;
     if (transaction_.access == Access::read && transaction_.has_tables) connection_.queue("COMMIT");
     connect(writes);
+    if (writes) named_locks_.regain();
     transaction_.next_era();
     transaction_.access = access;
     if (!transaction_.has_tables) return;
@@ -246,8 +253,11 @@ class PostgresStore final : public Store {
     const std::size_t place = connection_.queue(
         writes ? "SELECT definitions,epoch,pg_current_xact_id()::text::int8,format FROM state"
                : "SELECT definitions,epoch,0,format FROM state");
+    named_locks_.queue_expected();
     const std::vector<Result> results = connection_.exchange();
-    if (writes && results[place - 1].number() == 0) throw connection_.busy();
+    if (writes && results[place - 1].number() == 0) {
+      throw dictionary_busy(connection_, access == Access::define);
+    }
     // A newer vsamt may have migrated the database since we connected.
     if (results[place].rows() != 0) require_known_format(connection_, results[place].number(0, 3));
     definitions_ = results[place].number(0, 0);
@@ -260,7 +270,7 @@ class PostgresStore final : public Store {
         queue_area_lock(connection_, whole_database, shared::LockMode::exclusive);
     connection_.queue("SELECT epoch FROM state");
     const std::vector<Result> results = connection_.exchange();
-    if (results[place].number() == 0) throw connection_.busy();
+    if (results[place].number() == 0) throw dictionary_busy(connection_, true);
     committed_.counters.note_epoch(results[place + 1].number());
     transaction_.next_era();
     transaction_.access = Access::define;
@@ -308,6 +318,7 @@ class PostgresStore final : public Store {
   Connection& connection_ = transaction_.connection;
   Committed committed_{transaction_};
   ServerLocks locks_{transaction_, committed_};
+  SessionLocks named_locks_{transaction_};
   shared::TakenNumbers unused_;  // Our counters are not the write set's.
   shared::WriteSet changes_;
   std::map<ObjectId, StreamedTable> tables_;

@@ -102,13 +102,17 @@ void ServerLocks::unlock_row(ObjectId table, Serial row) {
   if (held != holds_.end() && held->second.claims != 0) --held->second.claims;
 }
 
+void ServerLocks::queue_release(std::uint64_t id, const HeldRow& held) {
+  const char* const sql = "SELECT release_row($1::int8,$2::int8<>0)";
+  if (held.shared) transaction_.connection.queue(sql, {id, std::uint64_t{0}});
+  if (held.exclusive) transaction_.connection.queue(sql, {id, std::uint64_t{1}});
+}
+
 void ServerLocks::queue_releases(std::uint64_t except_id) {
   std::erase_if(holds_, [&](const auto& each) {
     const auto& [id, held] = each;
     if (held.claims != 0 || id == except_id) return false;
-    const char* const sql = "SELECT release_row($1::int8,$2::int8<>0)";
-    if (held.shared) transaction_.connection.queue(sql, {id, std::uint64_t{0}});
-    if (held.exclusive) transaction_.connection.queue(sql, {id, std::uint64_t{1}});
+    queue_release(id, held);
     RecentRows::Row* const seen = committed_.recent.find(id);
     if (seen && held.kept == Hold::none) seen->is_locked = false;
     return true;
@@ -123,7 +127,7 @@ void ServerLocks::queue_end_of_holds() {
                                                  : "SELECT pg_advisory_xact_lock_shared($1::int8)",
                                   {id});
   }
-  if (!holds_.empty()) transaction_.connection.queue("SELECT pg_advisory_unlock_all()");
+  for (const auto& [id, held] : holds_) queue_release(id, held);
 }
 
 void ServerLocks::lock_key(ObjectId area, ObjectId index, Bytes prefix) {

@@ -39,6 +39,7 @@ class ServerLocks final : public Locks {
   void queue_for_update(ObjectId area);
   [[nodiscard]] bool hold_row(ObjectId area, std::uint64_t id, RowLock lock);
   void confirm(std::uint64_t id, const Result& locked);
+  void queue_release(std::uint64_t id, const HeldRow& held);
   void queue_releases(std::uint64_t except_id);
 
   Transaction& transaction_;

@@ -19,7 +19,8 @@ namespace vsamt::store::postgres {
 // 3. Any other row lasts for the `verb`, so that a lock can tell whether it has changed.
 // 4. Anything else lasts for the `moment`, which also ends whenever a lock is granted.
 struct Transaction {
-  explicit Transaction(const StoreOptions& options) : connection(options.database, options.wait) {}
+  Transaction(const StoreOptions& options, const std::string& application)
+      : connection(options.database, options.wait, application) {}
 
   struct Area {
     shared::LockModes modes = 0;

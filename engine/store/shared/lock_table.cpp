@@ -4,8 +4,10 @@
 
 #include <algorithm>
 #include <bit>
+#include <utility>
 
 #include "base/error.h"
+#include "engine/store/named_locks.h"
 
 namespace vsamt::store::shared {
 namespace {
@@ -80,7 +82,7 @@ LockTable::Result LockTable::acquire(Locker& locker, Resource resource, LockMode
     throw;
   }
   waiters_.erase(waiters_.iterator_to(locker));
-  grant(locker, resource, mode, Term::verb);
+  grant(locker, resource, mode, term == Term::unlocked ? term : Term::verb);
   return Result::granted_after_wait;
 }
 
@@ -94,20 +96,30 @@ void LockTable::wait_for_turn(Locker& locker, Latch& latch, std::chrono::millise
   if (locker.interruption_ == Interruption::cancelled) {
     throw Error("the job has gone, or the central version is shutting down", Error::Kind::storage);
   }
+  const bool is_name = locker.awaited_.kind == Resource::Kind::name;
+  const std::string user = blocking_user(locker, locker.awaited_, locker.awaited_mode_);
   if (locker.interruption_ == Interruption::deadlock) {
     locker.interruption_ = Interruption::none;
+    if (is_name) throw deadlock_with(user);
     throw Error(
         "deadlock with another job, which was older; this one was rolled back, so run it "
         "again",
         Error::Kind::deadlock);
   }
   if (ended) return;
-  constexpr const char* subjects[] = {"the database", "the area", "the record", "the key"};
-  throw Error(fmt::format("job {} of the central version kept {} locked for over {} s; see 'vsamt "
-                          "cv display', and run this job again",
-                          blockers(locker, locker.awaited_, locker.awaited_mode_).front()->number_,
-                          subjects[raw(locker.awaited_.kind)], wait.count() / 1000),
-              Error::Kind::busy);
+  if (is_name) throw still_in_use(user, wait);
+  constexpr const char* subjects[] = {"the database", "the area", "", "the record", "the key"};
+  throw Error(
+      fmt::format("job {} of the central version kept {} locked for over {} s{}; see 'vsamt "
+                  "cv display', and run this job again",
+                  blockers(locker, locker.awaited_, locker.awaited_mode_).front()->number_,
+                  subjects[raw(locker.awaited_.kind)], wait.count() / 1000, held_by(user)),
+      Error::Kind::busy);
+}
+
+std::string LockTable::blocking_user(Locker& locker, Resource resource, LockMode mode) {
+  const std::vector<Locker*> found = blockers(locker, resource, mode);
+  return found.empty() ? "" : found.front()->user_;
 }
 
 // Extends `path` to a cycle through its first member, if there is one.
@@ -124,13 +136,17 @@ bool LockTable::find_cycle(std::vector<Locker*>& path, std::unordered_set<Locker
   return false;
 }
 
+// One who waits for a name gives way first, since the rollback of its holder would not free it.
 void LockTable::break_cycles(Locker& newcomer) {
+  const auto rank = [](const Locker* each) {
+    return std::pair(each->awaited_.kind == Resource::Kind::name, each->age);
+  };
   for (;;) {
     std::vector<Locker*> path = {&newcomer};
     std::unordered_set<Locker*> seen;
     if (!find_cycle(path, seen)) return;
     Locker& youngest = **std::max_element(path.begin(), path.end(),
-                                          [](Locker* a, Locker* b) { return a->age < b->age; });
+                                          [&](Locker* a, Locker* b) { return rank(a) < rank(b); });
     youngest.interruption_ = Locker::Interruption::deadlock;
     youngest.wake_.notify_one();
   }
@@ -140,7 +156,7 @@ void LockTable::grant(Locker& locker, Resource resource, LockMode mode, Term ter
   Holder* holder = find_holder(locker, resource);
   if (!holder) {
     holder = &holders_[resource].emplace_back(Holder{&locker});
-    locker.held_.insert(resource);
+    (term == Term::unlocked ? locker.names_ : locker.held_).insert(resource);
   }
   holder->modes |= bit_of(mode);
   if (term == Term::counted) ++holder->count;
@@ -190,6 +206,23 @@ void LockTable::release_all(Locker& locker) {
   wake_those_unblocked();
 }
 
+void LockTable::release_name(Locker& locker, Resource name, LockMode mode) {
+  Holder* const holder = find_holder(locker, name);
+  if (!holder) return;
+  holder->modes &= ~bit_of(mode);
+  if (holder->modes == 0) {
+    remove_holder(locker, name);
+    locker.names_.erase(name);
+  }
+  wake_those_unblocked();
+}
+
+void LockTable::release_names(Locker& locker) {
+  for (const Resource& name : locker.names_) remove_holder(locker, name);
+  locker.names_.clear();
+  wake_those_unblocked();
+}
+
 void LockTable::wake_those_unblocked() {
   for (Locker& waiter : waiters_) {
     if (blockers(waiter, waiter.awaited_, waiter.awaited_mode_).empty()) waiter.wake_.notify_one();
@@ -202,10 +235,12 @@ void LockTable::cancel(Locker& locker) {
 }
 
 LockReport LockTable::report(const Locker& locker) {
-  LockReport report{.count = locker.held_.size() + locker.spilled_count_};
-  for (const Resource& resource : locker.held_) {
-    const unsigned modes = find_holder(locker, resource)->modes;
-    report.held.push_back({resource, static_cast<LockMode>(std::bit_width(modes) - 1)});
+  LockReport report{.count = locker.names_.size() + locker.held_.size() + locker.spilled_count_};
+  for (const auto* resources : {&locker.names_, &locker.held_}) {
+    for (const Resource& resource : *resources) {
+      const unsigned modes = find_holder(locker, resource)->modes;
+      report.held.push_back({resource, static_cast<LockMode>(std::bit_width(modes) - 1)});
+    }
   }
   std::sort(report.held.begin(), report.held.end(), [](const auto& a, const auto& b) {
     return spill_key(a.resource) < spill_key(b.resource);

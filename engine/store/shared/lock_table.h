@@ -4,8 +4,10 @@
 #include <chrono>
 #include <condition_variable>
 #include <mutex>
+#include <string>
 #include <unordered_map>
 #include <unordered_set>
+#include <utility>
 #include <vector>
 
 #include "engine/store/shared/lock_terms.h"
@@ -16,8 +18,8 @@ namespace vsamt::store::shared {
 // One run unit, as the lock table knows it.
 class Locker : public boost::intrusive::list_base_hook<> {
  public:
-  Locker(std::uint64_t number, const std::string& folder, std::size_t most_bytes)
-      : number_(number), scratch_(folder, most_bytes) {}
+  Locker(std::uint64_t number, std::string user, const std::string& folder, std::size_t most_bytes)
+      : number_(number), user_(std::move(user)), scratch_(folder, most_bytes) {}
 
   // Of its transaction's start: the highest in a deadlock gives way.
   std::uint64_t age = 0;
@@ -27,7 +29,9 @@ class Locker : public boost::intrusive::list_base_hook<> {
   enum class Interruption { none, deadlock, cancelled };
 
   std::uint64_t number_;
+  std::string user_;
   std::unordered_set<Resource, Resource::Hash> held_;
+  std::unordered_set<Resource, Resource::Hash> names_;  // These outlast `release_all`.
   ScratchIndexes scratch_;
   PagedIndex spilled_ = scratch_.make_index(Resource::key_length);  // To the modes held.
   std::uint64_t spilled_count_ = 0;
@@ -42,20 +46,26 @@ class Locker : public boost::intrusive::list_base_hook<> {
 // 1. Waiters for one resource are served in order of arrival, except those that already hold it.
 // 2. A cycle can form only when somebody starts to wait, which is when it is looked for.
 // 3. A run unit's locks beyond a fixed number move to an index of its own, which may spill to disk.
+// 4. A name is locked for Term::unlocked, and nothing else is.
 class LockTable {
  public:
   enum class Result { granted, granted_after_wait, refused };
-  enum class Term { verb, counted, transaction };
+  enum class Term { verb, counted, transaction, unlocked };
   using Latch = std::unique_lock<std::mutex>;
 
-  // With no time to wait, the result may be `refused`. A lock that had to be waited for is
-  // granted only for Term::verb. Throws Error of kind `busy` or `deadlock`.
+  // With no time to wait, the result may be `refused`. A lock that had to be waited for,
+  // but for a name's, is granted only for Term::verb. Throws Error of kind `busy` or `deadlock`.
   Result acquire(Locker& locker, Resource resource, LockMode mode, Term term, Latch& latch,
                  std::optional<std::chrono::milliseconds> wait);
 
   // Ends one counted hold, or the hold for a verb.
   void release(Locker& locker, Resource resource, Term term);
   void release_all(Locker& locker);
+  void release_name(Locker& locker, Resource name, LockMode mode);
+  void release_names(Locker& locker);
+
+  // Of the first who stands in the way of such a lock; empty if nobody does.
+  [[nodiscard]] std::string blocking_user(Locker& locker, Resource resource, LockMode mode);
 
   // Its present wait, and every later one, fails.
   void cancel(Locker& locker);

@@ -10,18 +10,19 @@
 namespace vsamt::store::shared {
 
 struct Resource {
-  enum class Kind : std::uint8_t { dictionary, area, row, key };
+  enum class Kind : std::uint8_t { dictionary, area, name, row, key };
   static constexpr std::size_t key_length = 13;
 
   Kind kind = Kind::dictionary;
   ObjectId object{};
-  std::uint64_t item = 0;  // A serial, or the hash of a key: a collision only causes a wait.
+  std::uint64_t item =
+      0;  // A serial, or the hash of a key or a name: a collision only causes a wait.
 
   bool operator==(const Resource&) const = default;
 
   struct Hash {
     std::size_t operator()(const Resource& resource) const {
-      return (resource.item * 0x9E3779B97F4A7C15 + raw(resource.object)) * 4 + raw(resource.kind);
+      return (resource.item * 0x9E3779B97F4A7C15 + raw(resource.object)) * 8 + raw(resource.kind);
     }
   };
 };

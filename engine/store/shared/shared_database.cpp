@@ -17,28 +17,44 @@ using Term = LockTable::Term;
 constexpr std::size_t members_per_cache = 32;
 constexpr Resource the_dictionary{};
 
+Resource resource_named(std::string_view name) {
+  return {.kind = Resource::Kind::name, .item = hash_of_lock(name)};
+}
+
+LockMode table_mode(NamedLocks::Mode mode) {
+  return mode == NamedLocks::Mode::exclusive ? LockMode::exclusive : LockMode::shared_update;
+}
+
 // Its access decides what it works on:
 //   read    a snapshot, through a connection of its own, with no locks and no latch;
 //   write   its write set over the latest commit, under locks;
 //   define  the hub's writer directly, since it has no other writer beside it.
-class HubMember final : public Member, private Locks, private ForwardingObjects::Source {
+class HubMember final : public Member,
+                        private Locks,
+                        private NamedLocks,
+                        private ForwardingObjects::Source {
  public:
-  HubMember(Hub& hub, std::uint64_t number, std::chrono::milliseconds wait)
+  HubMember(Hub& hub, std::uint64_t number, std::chrono::milliseconds wait, const User& user)
       : hub_(hub),
         wait_(wait),
         share_(hub.options.cache_bytes / members_per_cache),
         latch_(hub.latch),
         snapshot_({hub.options.database, share_, wait}, sqlite::SqliteStore::Role::guest),
         changes_(hub.latest(), hub.taken, hub.folder, share_),
-        locker_(number, hub.folder, share_ / 2) {
+        locker_(number, user.describe(), hub.folder, share_ / 2) {
     hub_.await_commits(latch_);
     latch_.unlock();
   }
 
-  ~HubMember() override { rollback(Turn::release); }
+  ~HubMember() override {
+    rollback(Turn::release);
+    enter();
+    hub_.locks.release_names(locker_);
+  }
 
   const std::string& name() const override { return hub_.options.database; }
   Locks* locks() override { return this; }
+  NamedLocks& named_locks() override { return *this; }
   bool exists() override { return true; }
 
   bool begin(Access access) override {
@@ -246,6 +262,42 @@ class HubMember final : public Member, private Locks, private ForwardingObjects:
     hub_.locks.release(locker_, *std::exchange(for_verb_, std::nullopt), Term::verb);
   }
 
+  // Only a writer among others keeps the latch to the end of its request.
+  void leave_unless_writing() {
+    if (access_ != Access::write) leave();
+  }
+
+  bool take_name(std::string_view name, Mode mode, std::optional<std::chrono::milliseconds> wait) {
+    enter();
+    try {
+      const auto result = hub_.locks.acquire(locker_, resource_named(name), table_mode(mode),
+                                             Term::unlocked, latch_, wait);
+      leave_unless_writing();
+      return result != LockTable::Result::refused;
+    } catch (const Error&) {
+      leave_unless_writing();
+      throw;
+    }
+  }
+
+  bool try_lock(std::string_view name, Mode mode) override {
+    return take_name(name, mode, std::nullopt);
+  }
+  void lock(std::string_view name, Mode mode) override { take_name(name, mode, wait_); }
+
+  void unlock(std::string_view name, Mode mode) override {
+    enter();
+    hub_.locks.release_name(locker_, resource_named(name), table_mode(mode));
+    leave_unless_writing();
+  }
+
+  std::string holder(std::string_view name, Mode mode) override {
+    enter();
+    std::string user = hub_.locks.blocking_user(locker_, resource_named(name), table_mode(mode));
+    leave_unless_writing();
+    return user;
+  }
+
   Hub& hub_;
   std::chrono::milliseconds wait_;
   std::size_t share_;
@@ -269,8 +321,9 @@ SharedDatabase::SharedDatabase(const StoreOptions& options)
     : hub_(std::make_unique<Hub>(options)) {}
 SharedDatabase::~SharedDatabase() = default;
 
-std::unique_ptr<Member> SharedDatabase::join(std::uint64_t number, std::chrono::milliseconds wait) {
-  return std::make_unique<HubMember>(*hub_, number, wait);
+std::unique_ptr<Member> SharedDatabase::join(std::uint64_t number, std::chrono::milliseconds wait,
+                                             const User& user) {
+  return std::make_unique<HubMember>(*hub_, number, wait, user);
 }
 
 }  // namespace vsamt::store::shared

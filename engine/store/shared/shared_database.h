@@ -28,8 +28,10 @@ class SharedDatabase {
   // Its members must have gone.
   ~SharedDatabase();
 
-  // `number` names the run unit in messages and reports. `wait` bounds each wait for a lock.
-  [[nodiscard]] std::unique_ptr<Member> join(std::uint64_t number, std::chrono::milliseconds wait);
+  // `number` and `user` name the run unit in messages and reports. `wait` bounds each wait for a
+  // lock.
+  [[nodiscard]] std::unique_ptr<Member> join(std::uint64_t number, std::chrono::milliseconds wait,
+                                             const User& user = {});
 
   class Hub;
 

@@ -11,17 +11,19 @@
 #include <utility>
 
 #include "base/error.h"
+#include "engine/store/named_locks.h"
 
 namespace vsamt::store::sqlite {
 namespace {
 
 constexpr int users_byte = 0;
 constexpr int turn_byte = 1;
+constexpr off_t name_bytes = 128;
 
 }  // namespace
 
-LockFile::LockFile(const std::string& database, Duration wait)
-    : database_(database), path_(database + "-lock"), wait_(wait) {
+LockFile::LockFile(const std::string& database, Duration wait, std::string user)
+    : database_(database), path_(database + "-lock"), wait_(wait), user_(std::move(user)) {
   while (!join()) file_.close();
 }
 
@@ -32,7 +34,7 @@ bool LockFile::join() {
     open_errno_ = errno;
     return true;
   }
-  if (!lock_in_time(users_byte, Mode::shared)) {
+  if (!lock_in_time({users_byte}, Mode::shared)) {
     throw Error(
         database_ + ": a central version has the database; run the job again to go through it",
         Error::Kind::busy);
@@ -46,16 +48,29 @@ LockFile::~LockFile() {
 }
 
 // Polls, because a blocking wait can be ended only by a signal, and those are the program's.
-bool LockFile::lock_in_time(int byte, Mode mode) const {
+bool LockFile::lock_in_time(RangeLocks::Range range, Mode mode) const {
   constexpr Duration wait_to_join{5000};
-  const Duration wait = byte == users_byte ? wait_to_join : wait_;
+  const Duration wait = range.start == users_byte ? wait_to_join : wait_;
   const auto deadline = std::chrono::steady_clock::now() + wait;
-  for (useconds_t pause = 200; !file_.try_lock({byte}, mode); pause = std::min(2 * pause, 8000U)) {
+  for (useconds_t pause = 200; !file_.try_lock(range, mode); pause = std::min(2 * pause, 8000U)) {
     if (!RangeLocks::was_busy()) throw system_error(path_, "lock it");
     if (std::chrono::steady_clock::now() >= deadline) return false;
     usleep(pause);
   }
   return true;
+}
+
+// If the disk is full, a message goes without the name.
+void LockFile::sign(off_t slot) const {
+  char name[name_bytes] = {};
+  user_.copy(name, sizeof name - 1);
+  [[maybe_unused]] const ssize_t ignored =
+      pwrite(file_.descriptor(), name, sizeof name, slot * name_bytes);
+}
+
+std::string LockFile::signer_of(off_t slot) const {
+  char name[name_bytes] = {};
+  return pread(file_.descriptor(), name, sizeof name - 1, slot * name_bytes) > 0 ? name : "";
 }
 
 bool LockFile::get_turn_in_time() {
@@ -65,14 +80,16 @@ bool LockFile::get_turn_in_time() {
     errno = open_errno_;
     throw system_error(subject, "write it");
   }
-  return has_turn_ = lock_in_time(turn_byte, Mode::exclusive);
+  has_turn_ = lock_in_time({turn_byte}, Mode::exclusive);
+  if (has_turn_) sign(0);
+  return has_turn_;
 }
 
 void LockFile::take_turn() {
   if (get_turn_in_time()) return;
-  throw Error(fmt::format("{}: another job is updating the database and did not end within {} s; "
+  throw Error(fmt::format("{}: another job is updating the database and did not end within {} s{}; "
                           "run this one later, or raise VSAMT_WAIT",
-                          database_, wait_.count() / 1000),
+                          database_, wait_.count() / 1000, held_by(signer_of(0))),
               Error::Kind::busy);
 }
 
@@ -81,7 +98,7 @@ void LockFile::release_turn() {
 }
 
 void LockFile::wait_to_be_sole_user() {
-  if (!get_turn_in_time() || !lock_in_time(users_byte, Mode::exclusive)) {
+  if (!get_turn_in_time() || !lock_in_time({users_byte}, Mode::exclusive)) {
     throw Error(database_ + ": jobs are using the database in local mode; let them end first",
                 Error::Kind::busy);
   }

@@ -15,7 +15,8 @@ class LockFile {
   using Duration = std::chrono::milliseconds;
 
   // Joins the database's users. One who may not write the database, or this file, can only read.
-  LockFile(const std::string& database, Duration wait);
+  // `user` is what others are told of this one when they have waited for it in vain.
+  LockFile(const std::string& database, Duration wait, std::string user = {});
 
   // The last user removes the file.
   ~LockFile();
@@ -34,16 +35,25 @@ class LockFile {
 
   [[nodiscard]] static bool has_sole_user(const std::string& database);
 
+  // For NamedRanges.
+  [[nodiscard]] const RangeLocks& ranges() const { return file_; }
+  [[nodiscard]] Duration wait() const { return wait_; }
+  [[nodiscard]] bool lock_in_time(RangeLocks::Range range, RangeLocks::Mode mode) const;
+
+  // The file's content is a row of users' names. Slot 0 is for whoever has the turn.
+  void sign(off_t slot) const;
+  [[nodiscard]] std::string signer_of(off_t slot) const;
+
  private:
   using Mode = RangeLocks::Mode;
 
   [[nodiscard]] bool join();
   [[nodiscard]] bool get_turn_in_time();
-  [[nodiscard]] bool lock_in_time(int byte, Mode mode) const;
 
   std::string database_;
   std::string path_;
   Duration wait_;
+  std::string user_;
   RangeLocks file_;
   int open_errno_ = 0;
   bool has_turn_ = false;

@@ -100,6 +100,12 @@ RangeLocks::Mode RangeLocks::held_by_others(Range range) const {
   return found.l_type == F_RDLCK ? Mode::shared : Mode::none;
 }
 
+std::optional<RangeLocks::Range> RangeLocks::rival_of(Range range, Mode mode) const {
+  struct flock found = lock_request(range, mode);
+  if (fcntl(fd_, F_OFD_GETLK, &found) != 0 || found.l_type == F_UNLCK) return std::nullopt;
+  return Range{found.l_start, found.l_len};
+}
+
 bool RangeLocks::is_named(const std::string& path) const {
   struct stat ours {};
   struct stat named {};

@@ -2,6 +2,7 @@
 
 #include <sys/types.h>
 
+#include <optional>
 #include <string>
 
 namespace vsamt::store::sqlite {
@@ -43,6 +44,9 @@ class RangeLocks {
 
   // The mode of one lock that another holds in the range; `exclusive` if that cannot be told.
   [[nodiscard]] Mode held_by_others(Range range) const;
+
+  // The whole range of one lock that stands in the way of this one.
+  [[nodiscard]] std::optional<Range> rival_of(Range range, Mode mode) const;
 
   [[nodiscard]] bool is_open() const { return fd_ >= 0; }
   [[nodiscard]] bool is_named(const std::string& path) const;

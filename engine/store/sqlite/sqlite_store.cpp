@@ -140,7 +140,9 @@ bool SqliteStore::try_connect(bool create) {
   if (formatted_) require_whole_pages(connection_);
 
   // SQLite's name for the file has no symbolic links, so every user finds the same lock.
-  if (role_ != Role::guest) lock_.emplace(sqlite3_db_filename(handle, "main"), options_.wait);
+  if (role_ != Role::guest) {
+    lock_.emplace(sqlite3_db_filename(handle, "main"), options_.wait, options_.user.describe());
+  }
   if (role_ == Role::owner) lock_->wait_to_be_sole_user();
   const bool moved = has_moved(connection_);
   set_flag(connection_, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, moved);

@@ -10,6 +10,7 @@
 #include "engine/store/sqlite/counter_rows.h"
 #include "engine/store/sqlite/lazy_schema.h"
 #include "engine/store/sqlite/lock_file.h"
+#include "engine/store/sqlite/named_ranges.h"
 #include "engine/store/sqlite/page_rows.h"
 #include "engine/store/sqlite/row_table.h"
 
@@ -27,6 +28,7 @@ class SqliteStore final : public Store {
   ~SqliteStore() override;
 
   const std::string& name() const override { return connection_.path(); }
+  NamedLocks& named_locks() override { return named_locks_; }
   bool begin(Access access) override;
   void commit(Turn turn) override;
   void rollback(Turn turn) override;
@@ -70,6 +72,7 @@ class SqliteStore final : public Store {
   StoreOptions options_;
   Role role_;
   std::optional<LockFile> lock_;
+  NamedRanges named_locks_{lock_};
   Connection connection_;
   LazySchema schema_{connection_};
   Statement begin_read_{connection_, "BEGIN"};
