@@ -328,6 +328,7 @@ void OpenFile::release_hold(String& string) {
 
 void OpenFile::release_holds() {
   for (String& string : strings_) release_hold(string);
+  for (const DbKey key : std::exchange(kept_, {})) unlock_record(records_.type(), key);
 }
 
 Feedback OpenFile::refuse(Minor minor, const engine::SetType* set) {

@@ -115,6 +115,7 @@ class OpenFile {
   [[nodiscard]] Feedback search_two_way();
   [[nodiscard]] Feedback deliver(String& string, bool is_ahead = false);
   [[nodiscard]] bool lock_found(String& string);
+  void keep_lock();
   [[nodiscard]] bool take(const std::optional<store::Entry>& entry);
   [[nodiscard]] bool take_first_of_group(const std::optional<store::Entry>& entry);
   [[nodiscard]] bool duplicate_follows(bool backward) const;
@@ -148,6 +149,7 @@ class OpenFile {
   std::uint64_t broken_snapshots_seen_ = 0;
   std::uint64_t undone_emptyings_seen_ = 0;
   std::vector<String> strings_;
+  std::vector<DbKey> kept_;      // Locked until `release_holds`.
   bool start_unclaimed_ = true;  // The first string to be used begins before the first record.
   std::uint32_t positioned_ = 0;
   std::uint32_t most_strings_ = 0;

@@ -4,6 +4,7 @@
 #include <limits>
 
 #include "backend/open_file.h"
+#include "base/limits.h"
 #include "engine/locking.h"
 
 namespace vsamt::backend {
@@ -162,7 +163,19 @@ bool OpenFile::lock_found(String& string) {
   if (!lock_record(records_.type(), found_, lock)) return false;
   release_hold(string);
   string.locked = found_;
+  if (given.keeps_lock && records_.type().area->locks) keep_lock();
   return true;
+}
+
+// A lock that can be given up takes memory, on PostgreSQL the server's. One that stays until the
+// commit does not.
+void OpenFile::keep_lock() {
+  if (std::find(kept_.begin(), kept_.end(), found_) != kept_.end()) return;
+  const bool can_unlock = kept_.size() < limits::unlockable_records;
+  lock_record(records_.type(), found_,
+              {.term = can_unlock ? store::RowLock::Term::until_unlocked
+                                  : store::RowLock::Term::until_commit});
+  if (can_unlock) kept_.push_back(found_);
 }
 
 Feedback OpenFile::deliver(String& string, bool is_ahead) {

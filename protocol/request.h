@@ -48,6 +48,7 @@ struct Options {
   // reverse of forward, duplicates included. An RRDS search finds only occupied slots.
   bool two_way = false;
   Lock lock = Lock::none;
+  bool keeps_lock = false;  // That lock lasts until the file's holds are released.
 
   // The program is not given the record that a GET finds, so this does not count as reading it.
   bool internal = false;
@@ -55,7 +56,7 @@ struct Options {
   bool operator==(const Options&) const = default;
   auto fields() {
     return std::tie(addressing, mode, direction, intent, search, generic, last_record, locate,
-                    chained, two_way, lock, internal);
+                    chained, two_way, lock, keeps_lock, internal);
   }
 };
 

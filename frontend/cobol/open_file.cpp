@@ -40,6 +40,15 @@ constexpr protocol::Lock lock_for(int read_options) {
   return refuses_to_wait ? protocol::Lock::no_wait : protocol::Lock::wait;
 }
 
+// Under LOCK MODE MANUAL, only a READ that asks for a lock has one to keep.
+constexpr bool keeps_lock(int lock_mode, int read_options) {
+  const bool asks = (read_options & (COB_READ_LOCK | COB_READ_WAIT_LOCK)) != 0 ||
+                    (lock_mode & COB_LOCK_AUTOMATIC) != 0;
+  const bool keeps =
+      (read_options & COB_READ_KEPT_LOCK) != 0 || (asks && (lock_mode & COB_LOCK_MULTIPLE) != 0);
+  return keeps && lock_for(read_options) != protocol::Lock::none;
+}
+
 // A number that no slot can have lies before or after them all.
 constexpr std::optional<Search> search_for_slot(Search search, std::int64_t number) {
   if (is_slot(number) || search == Search::first || search == Search::last) return search;
@@ -174,6 +183,7 @@ Status OpenFile::read_next(int options) {
 Status OpenFile::get(Rpl& browse, int options) {
   if (mode_ == COB_OPEN_I_O) {
     browse.options.lock = lock_for(options);
+    browse.options.keeps_lock = keeps_lock(file_.lock_mode, options);
     release_read_by_other_key();
     last_read_by_ = reference_;
   }
@@ -305,10 +315,12 @@ Status OpenFile::erase() {
 
 Status OpenFile::unlock() {
   just_read_ = just_read_ && !holds_on_read_;
-  Acb& acb = (last_read_by_ ? last_read_by_ : reference_)->acb;
-  if (is_absent() || acb.close_temporarily() == protocol::AcbError::none) return Status::ok;
-  complain("UNLOCK", Status::permanent_error, acb.message());
-  return Status::permanent_error;
+  for (KeyOrder& order : orders_) {
+    if (!order.acb.is_open() || order.acb.close_temporarily() == protocol::AcbError::none) continue;
+    complain("UNLOCK", Status::permanent_error, order.acb.message());
+    return Status::permanent_error;
+  }
+  return Status::ok;
 }
 
 // Replaces the record that the verb means, or erases it if there is no `record`.
