@@ -5,6 +5,7 @@
 #include <map>
 #include <set>
 
+#include "backend/share_options.h"
 #include "backend/view_upkeep.h"
 #include "base/codec.h"
 #include "base/text.h"
@@ -34,6 +35,7 @@ class DatabaseCheck {
     run_unit_.store().keep_only(inventory_);
     for (const auto& [name, network] : networks_) engine::rebuild(*network);
     remake_views(dictionary_, run_unit_.store());
+    remake_share_options(dictionary_, run_unit_.store());
   }
 
  private:

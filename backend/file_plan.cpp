@@ -67,13 +67,22 @@ void turn_into_path(FilePlan& plan, const schema::Segments& key) {
       fmt::format("{} has no alternate index on {}; define one", plan.label, describe(key))};
 }
 
+void take_share_options(FilePlan& plan, const dictionary::CatalogEntry& cluster) {
+  if (cluster.type == dictionary::CatalogType::cluster &&
+      cluster.origin != dictionary::Origin::user &&
+      cluster.subschema == plan.binding->scope.subschema().name) {
+    plan.share_options = cluster.share_options;
+  }
+}
+
 // A path's own FMT does not name its base, but a cataloged path's entry does.
-void take_prime_key_from_base(FilePlan& plan, dictionary::Dictionary& dictionary) {
+void complete_from_base(FilePlan& plan, dictionary::Dictionary& dictionary) {
   const auto base = dictionary.find_data_set(plan.entry->base);
   const auto table = base ? dictionary.find_fmt(base->fmt) : std::nullopt;
   if (table && base->subschema == plan.binding->scope.subschema().name) {
     plan.mapping.prime_key = table->key;
   }
+  if (base) take_share_options(plan, *base);
 }
 
 }  // namespace
@@ -112,7 +121,8 @@ FilePlan plan_file(const protocol::OpenRequest& request, engine::RunUnit& run_un
   }
 
   map_or_fail(plan);
-  if (plan.entry && plan.table.path) take_prime_key_from_base(plan, dictionary);
+  if (plan.entry) take_share_options(plan, *plan.entry);
+  if (plan.entry && plan.table.path) complete_from_base(plan, dictionary);
   if (!request.alternate_key.empty()) turn_into_path(plan, request.alternate_key);
   plan.table.record_length = plan.mapping.record_length;
   return plan;

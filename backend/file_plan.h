@@ -24,6 +24,9 @@ struct FilePlan {
   std::shared_ptr<engine::Binding> binding;
   dictionary::Mapping mapping;
   bool always_loaded = false;
+
+  // Known if the OPEN names a generated cluster, or a path over one, with its own subschema.
+  std::optional<dictionary::ShareOptions> share_options;
 };
 
 // Needs a transaction. Throws OpenFailure.

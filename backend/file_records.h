@@ -25,6 +25,7 @@ class FileRecords {
   [[nodiscard]] bool is_stale() const { return binding_->stale; }
   [[nodiscard]] const engine::RecordType& type() const { return *type_; }
   [[nodiscard]] const engine::SetType& set() const { return *member_->set; }
+  [[nodiscard]] const engine::Binding& binding() const { return *binding_; }
   [[nodiscard]] const engine::Network& network() const { return *binding_->network; }
 
   [[nodiscard]] engine::RecordReads& reads() const { return *reads_; }

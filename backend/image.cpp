@@ -1,5 +1,6 @@
 #include "backend/image.h"
 
+#include "backend/share_options.h"
 #include "backend/view_upkeep.h"
 #include "base/codec.h"
 #include "base/flaws.h"
@@ -88,6 +89,7 @@ bool ImageWriter::write(Bytes bytes) {
   if (chunk.number == 0) empty_database();
   if (chunk.last) {
     remake_views(dictionary_, run_unit_.store());
+    remake_share_options(dictionary_, run_unit_.store());
   } else if (chunk.kind == dictionary::Kind::schema) {
     engine::write_copy(run_unit_, chunk.name, chunk.content);
   } else {

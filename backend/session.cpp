@@ -147,16 +147,17 @@ Cluster& Session::cluster_of(const FilePlan& plan) {
   return cluster;
 }
 
-FileId Session::add_file(const protocol::OpenRequest& request) {
+protocol::OpenReply Session::add_file(const protocol::OpenRequest& request) {
   if (open_files_ >= limits::open_files) {
     throw OpenFailure{
         AcbError::no_memory,
         fmt::format("{} files are open, which is the limit; close some first", limits::open_files)};
   }
   // An OPEN never creates the database.
+  FileSharing::Admission admitted;
   auto file = guarded(run_unit_.store().exists() ? access_for(request) : Access::read, [&] {
-    const FilePlan plan = plan_file(request, run_unit_);
-    return std::make_unique<OpenFile>(request, plan, cluster_of(plan));
+    admitted = sharing_.admit(request);
+    return std::make_unique<OpenFile>(request, admitted.plan, cluster_of(admitted.plan));
   });
   if (request.reset) run_unit_.clear_currency(file->records().network());
 
@@ -164,17 +165,20 @@ FileId Session::add_file(const protocol::OpenRequest& request) {
   if (place == files_.end()) place = files_.emplace(place);
   *place = std::move(file);
   ++open_files_;
-  return static_cast<FileId>(place - files_.begin());
+  const auto id = static_cast<FileId>(place - files_.begin());
+  sharing_.note_open(id, admitted.use);
+  return {.message = std::move(admitted.warning), .file = id, .facts = (*place)->facts()};
 }
 
 protocol::OpenReply Session::open(const protocol::OpenRequest& request) {
   try {
     if (is_idle() && run_unit_.access() == Access::read) run_unit_.commit(Turn::release);
-    const FileId file = retrying([&] { return add_file(request); });
-    return {.file = file, .facts = find_file(file)->facts()};
+    return retrying([&] { return add_file(request); });
   } catch (const OpenFailure& failure) {
+    sharing_.release_unused();
     return {failure.error, failure.message, failure.unloaded};
   } catch (const Error& error) {
+    sharing_.release_unused();
     return {open_error_for(error), error.what()};
   }
 }
@@ -183,7 +187,9 @@ protocol::OpenReply Session::open(const protocol::OpenRequest& request) {
 inline OpenFile& Session::usable_file(FileId id) {
   OpenFile* const file = find_file(id);
   if (!file) throw Error("the file is not open");
+  sharing_.expect_request(id);
   run_unit_.begin(access_for(file->opened_as()));
+  sharing_.renew(id);
   if (file->records().is_stale()) rebind(*file, Records::same);
   return *file;
 }
@@ -210,7 +216,13 @@ void Session::rebind(OpenFile& file, Records records) {
 
 protocol::Reply Session::execute(const protocol::Request& request) {
   try {
-    protocol::Reply reply = retrying([&] { return usable_file(request.file).execute(request); });
+    protocol::Reply reply = retrying([&] {
+      OpenFile& file = usable_file(request.file);
+      if (request.verb == protocol::Verb::erase && file.opened_as().output) {
+        sharing_.lock_members(file.records().binding(), file.records().type());
+      }
+      return file.execute(request);
+    });
     reply.outdates_read_ahead = has_read_ahead_ && may_lock(request) && read_ahead_is_outdated();
     return reply;
   } catch (const Error& error) {
@@ -269,6 +281,7 @@ void Session::close(FileId file) {
   files_[raw(file)].reset();
   --open_files_;
   if (locks_) locks_->end_verb();
+  sharing_.note_close(file);
 }
 
 protocol::Statistics Session::statistics(FileId file) {
@@ -281,6 +294,11 @@ std::uint64_t Session::group_size(FileId file, protocol::StringId string) {
       [&] { return guarded(Access::read, [&] { return usable_file(file).group_size(string); }); });
 }
 
+void Session::unbind(std::map<std::string, engine::Navigator>::iterator bound) {
+  sharing_.note_finish(bound->first);
+  navigators_.erase(bound);
+}
+
 schema::DmlReply Session::bind_run_unit(const std::string& subschema) {
   auto binding = guarded(Access::read, [&] { return run_unit_.bind(subschema); });
   if (!binding) {
@@ -288,10 +306,14 @@ schema::DmlReply Session::bind_run_unit(const std::string& subschema) {
                        fmt::format("subschema {} is not defined; compile it first", subschema));
   }
   const auto bound = navigators_.find(subschema);
-  if (bound != navigators_.end() && bound->second.is_stale()) navigators_.erase(bound);
-  if (!navigators_.try_emplace(subschema, run_unit_, std::move(binding)).second) {
+  if (bound != navigators_.end() && bound->second.is_stale()) unbind(bound);
+  const auto lock = [this](const engine::Binding& its, const engine::RecordType& type) {
+    sharing_.lock_for_dml(its, type);
+  };
+  if (!navigators_.try_emplace(subschema, run_unit_, std::move(binding), lock).second) {
     return dml_failure(DmlVerb::bind_run_unit, engine::Minor::not_bound);
   }
+  sharing_.note_bind(subschema);
   return {};
 }
 
@@ -306,7 +328,7 @@ schema::DmlReply Session::dml(const schema::DmlRequest& request) {
     schema::DmlReply reply =
         retrying([&] { return bound->second.execute(request, beside_readers); });
     if (request.verb == DmlVerb::finish || (request.verb == DmlVerb::rollback && !request.all)) {
-      navigators_.erase(bound);
+      unbind(bound);
     }
     return reply;
   } catch (const Error& error) {
@@ -367,10 +389,12 @@ bool Session::try_define(const dictionary::Definitions& definitions) {
   refuse_deleting_open_files(definitions);
   const bool was_alone = run_unit_.access() == Access::define;
   const bool defined = guarded(Access::define, [&] {
+    sharing_.await_files(definitions);
     const bool is_current = was_alone || dictionary_reads_.are_current();
     dictionary_reads_.forget();
     if (!is_current) return false;
     const std::vector<engine::RecordReads*> deleted = validate_deletions(definitions);
+    sharing_.note_work();
     dictionary_.apply(definitions);
     for (engine::RecordReads* reads : deleted) reads->note_emptied();
     return true;
@@ -412,6 +436,7 @@ CheckReport Session::check(bool rebuild) {
     return unopened;
   }
   return guarded(access, [&] {
+    sharing_.note_work();
     return (rebuild ? rebuild_database : check_database)(run_unit_, dictionary_);
   });
 }
@@ -429,7 +454,10 @@ void Session::write_image(Bytes chunk) {
   guarded(Access::define, [&] {
     image_reader_.reset();
     clusters_.clear();
-    if (!image_writer_) image_writer_.emplace(run_unit_, dictionary_);
+    if (!image_writer_) {
+      sharing_.await_all_files();
+      image_writer_.emplace(run_unit_, dictionary_);
+    }
     try {
       if (image_writer_->write(chunk)) image_writer_.reset();
     } catch (const Error& error) {
@@ -490,23 +518,29 @@ void Session::end(Ending ending) {
     }
     // The commit ends the locks behind the holds. One that went sooner, such as an ENQ's, would let
     // its waiter read what is about to be replaced.
+    sharing_.before_end(turn);
     try {
       run_unit_.commit(turn);
     } catch (...) {
       if (locks_) release_all_holds();
+      sharing_.after_end(turn);
       throw;
     }
     if (locks_) release_all_holds();
+    sharing_.after_end(turn);
     return;
   }
+  sharing_.before_end(turn);
   run_unit_.rollback(turn);
   release_all_holds();
+  sharing_.after_end(turn);
   if (ending == Ending::abandon) new_clusters_.clear();
   restore_open_definitions();
 }
 
-std::unique_ptr<protocol::Channel> open_local_channel(const store::StoreOptions& options) {
-  return std::make_unique<Session>(store::open_store(options));
+std::unique_ptr<protocol::Channel> open_local_channel(const store::StoreOptions& options,
+                                                      bool runs_tasks) {
+  return std::make_unique<Session>(store::open_store(options), runs_tasks);
 }
 
 }  // namespace vsamt::backend

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "backend/dictionary_reads.h"
+#include "backend/file_sharing.h"
 #include "backend/image.h"
 #include "backend/open_file.h"
 #include "backend/stored_dictionary.h"
@@ -16,7 +17,9 @@ namespace vsamt::backend {
 // The back end's side of one Channel: a run unit, with its open files and its bound subschemas.
 class Session final : public protocol::Channel {
  public:
-  explicit Session(std::unique_ptr<store::Store> store) : run_unit_(std::move(store)) {}
+  // For `runs_tasks`, see protocol::Caller.
+  Session(std::unique_ptr<store::Store> store, bool runs_tasks)
+      : run_unit_(std::move(store)), sharing_(run_unit_, dictionary_reads_, runs_tasks) {}
 
   std::optional<Buffer> fetch(dictionary::Kind kind, std::string_view name) override;
   std::vector<std::string> names(dictionary::Kind kind) override;
@@ -58,10 +61,11 @@ class Session final : public protocol::Channel {
   }
   [[nodiscard]] OpenFile& usable_file(protocol::FileId file);
   [[nodiscard]] Cluster& cluster_of(const FilePlan& plan);
-  [[nodiscard]] protocol::FileId add_file(const protocol::OpenRequest& request);
+  [[nodiscard]] protocol::OpenReply add_file(const protocol::OpenRequest& request);
   void rebind(OpenFile& file, Records records);
   protocol::Reply failed_request(const protocol::Request& request, const Error& error);
   [[nodiscard]] schema::DmlReply bind_run_unit(const std::string& subschema);
+  void unbind(std::map<std::string, engine::Navigator>::iterator bound);
   void refuse_deleting_open_files(const dictionary::Definitions& definitions) const;
   [[nodiscard]] std::vector<engine::RecordReads*> validate_deletions(
       const dictionary::Definitions& definitions);
@@ -76,6 +80,7 @@ class Session final : public protocol::Channel {
   store::Locks* locks_ = run_unit_.store().locks();
   StoredDictionary dictionary_{run_unit_};
   DictionaryReads dictionary_reads_{dictionary_};
+  FileSharing sharing_;
   std::map<store::ObjectId, Cluster> clusters_;
   std::map<std::string, engine::RecordReads*> reads_by_data_set_;
   std::vector<std::unique_ptr<OpenFile>> files_;  // By FileId; null where closed.

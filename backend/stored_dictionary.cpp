@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "backend/file_guard.h"
+#include "backend/share_options.h"
 #include "backend/view_upkeep.h"
 #include "base/error.h"
 #include "base/text.h"
@@ -38,7 +39,9 @@ void StoredDictionary::apply(const dictionary::Definitions& definitions) {
   const FileGuard files(definitions, *this, run_unit_);
   try {
     run_unit_.store().atomically([&] {
+      ShareOptionsUpkeep share_options(definitions, *this, run_unit_.store());
       write(definitions);
+      share_options.finish();
       for (const std::string& name : replaced) check_subschemas(name);
       files.check();
       update_views(definitions, *this, run_unit_.store());

@@ -42,6 +42,16 @@ struct SourceForm {
   }
 };
 
+// SHAREOPTIONS. Only the first has an effect.
+struct ShareOptions {
+  std::uint8_t cross_region = 3;
+  std::uint8_t cross_system = 3;
+
+  [[nodiscard]] bool has_one_updater() const { return cross_region <= 2; }
+
+  auto fields() { return std::tie(cross_region, cross_system); }
+};
+
 // A data set name, and what stands behind it.
 struct CatalogEntry {
   std::string name;
@@ -64,9 +74,11 @@ struct CatalogEntry {
   // The absolute path of the GnuCOBOL file after which --auto named it, if it did.
   std::string gnucobol_path;
 
+  ShareOptions share_options;  // Of a cluster.
+
   auto fields() {
     return std::tie(name, type, origin, fmt, subschema, base, sign, copybook, rules, source, set,
-                    data_component, index_component, average_length, gnucobol_path);
+                    data_component, index_component, average_length, gnucobol_path, share_options);
   }
 };
 

@@ -61,9 +61,11 @@ const VerbRow& row_of(DmlVerb verb) { return verb_rows[raw(verb)]; }
 
 }  // namespace
 
-Navigator::Navigator(RunUnit& run_unit, std::shared_ptr<Binding> binding)
+Navigator::Navigator(RunUnit& run_unit, std::shared_ptr<Binding> binding,
+                     BeforeUpdate before_update)
     : run_unit_(run_unit),
       binding_(std::move(binding)),
+      before_update_(std::move(before_update)),
       modes_(scope().default_modes()),
       bound_(network().records().size()) {}
 
@@ -130,8 +132,24 @@ Minor Navigator::begin(bool wait_to_write) {
   }
   forget_ended_locks();
   locked_in_transaction_ = run_unit_.transactions();
+  if (writer) announce_update();
   if (row_of(verb).writes) lock_readied(*record_->area);
   return Minor::ok;
+}
+
+void Navigator::announce_update() {
+  if (request_->verb == DmlVerb::ready) {
+    for (const RecordType& type : network().records()) {
+      if (scope().has(type) && (!area_ || type.area == area_)) before_update_(*binding_, type);
+    }
+  }
+  if (!row_of(request_->verb).writes) return;
+  const std::optional<schema::UsageMode>& mode = modes_[record_->area->ordinal];
+  if (!mode || !mode->update) return;
+  if (request_->verb != DmlVerb::erase || request_->erase == schema::EraseOption::plain) {
+    return before_update_(*binding_, *record_);
+  }
+  for (const RecordType* type : types_from(*record_)) before_update_(*binding_, *type);
 }
 
 Minor Navigator::dispatch() {

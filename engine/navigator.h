@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <map>
 #include <memory>
 #include <optional>
@@ -14,7 +15,11 @@ namespace vsamt::engine {
 // of each verb in the order run unit, names, restrictions, usage mode, binding, currency, data.
 class Navigator {
  public:
-  Navigator(RunUnit& run_unit, std::shared_ptr<Binding> binding);
+  // Told of each record type that a verb readies for update or may change, once the run unit is a
+  // writer and before the verb has read anything. It may wait, and throw Error.
+  using BeforeUpdate = std::function<void(const Binding&, const RecordType&)>;
+
+  Navigator(RunUnit& run_unit, std::shared_ptr<Binding> binding, BeforeUpdate before_update);
 
   // Any verb but BIND RUN-UNIT. With `wait_to_write`, an area's default update mode does not make
   // the run unit the writer until a verb needs it. Throws Error, or store::Retry.
@@ -42,6 +47,7 @@ class Navigator {
   [[nodiscard]] Minor describe(Found found);
   [[nodiscard]] Minor shorten(DbKey key, schema::ShortKey& target);
   [[nodiscard]] Minor named_current(Found& found);
+  void announce_update();
   void lock_readied(const AreaType& area);
   void lock_found(Found found);
   void unlock_what_is_not_current();
@@ -88,6 +94,7 @@ class Navigator {
 
   RunUnit& run_unit_;
   std::shared_ptr<Binding> binding_;
+  BeforeUpdate before_update_;
   UsageModes modes_;
   bool readied_ = false;
   std::vector<bool> bound_;

@@ -70,6 +70,9 @@ class RecordReads {
   void inherit(RecordReads& earlier);
 
   [[nodiscard]] bool has_reads() const { return log_ != nullptr; }
+  [[nodiscard]] bool has_uncommitted_changes() const {
+    return own_changes_ != own_committed_changes_;
+  }
 
  private:
   friend class ReadSet;
@@ -117,6 +120,9 @@ class ReadSet {
   [[nodiscard]] RecordReads& of(const Network& network, const RecordType& type);
 
   [[nodiscard]] bool has_read(const std::string& schema) const;
+
+  // Those that the transaction has read or changed.
+  [[nodiscard]] const std::vector<RecordReads*>& in_transaction() const { return in_transaction_; }
 
   // Around the step from a reader's snapshot to the latest commit. The second is true if that
   // has broken the snapshot of some record type.

@@ -150,12 +150,12 @@ void add_parameter(Parameters& parameters, std::string_view dd_name, const std::
 
 // The DD keywords that say nothing about which file is meant.
 constexpr std::string_view ignored_keywords =
-    "AMP|AVGREC|BLKSIZE|DATACLAS|DCB|DISP|DSNTYPE|DSORG|EXPDT|FREE|KEYLEN|KEYOFF|LABEL|LIKE|LRECL|"
-    "MGMTCLAS|RECFM|RECORG|RETPD|RLS|SPACE|STORCLAS|UNIT|VOL|VOLUME";
+    "AMP|AVGREC|BLKSIZE|DATACLAS|DCB|DSNTYPE|DSORG|EXPDT|FREE|KEYLEN|KEYOFF|LABEL|LIKE|LRECL|"
+    "MGMTCLAS|RECFM|RECORG|RETPD|SPACE|STORCLAS|UNIT|VOL|VOLUME";
 
 bool is_statement(std::string_view spec) {
   const std::string keyword = operand_of(spec).keyword;
-  return is_one_of(keyword, "DSN|DSNAME|SUBSYS") || is_one_of(keyword, ignored_keywords);
+  return is_one_of(keyword, "DSN|DSNAME|SUBSYS|DISP|RLS") || is_one_of(keyword, ignored_keywords);
 }
 
 void read_subsystem(Dd& dd, std::string_view dd_name, std::string_view value) {
@@ -170,6 +170,19 @@ void read_subsystem(Dd& dd, std::string_view dd_name, std::string_view value) {
   if (!table) throw refusal(Fault::missing, dd_name, "FMT; write SUBSYS=(ESVS,'FMT=name')");
   dd.file.fmt = table.mapped();
   if (dd.parameters.contains("SUBSCHEMA")) dd.file.subschema = dd.parameters["SUBSCHEMA"];
+}
+
+// As in JCL, a status that is left out is NEW.
+protocol::Sharing sharing_by_disposition(std::string_view dd_name, std::string_view value) {
+  const std::string status = upper(split_list(dd_name, unbracketed(value)).front());
+  if (status == "SHR" || value.empty()) return protocol::Sharing::as_defined;
+  if (status.empty() || is_one_of(status, "OLD|MOD|NEW")) return protocol::Sharing::exclusive;
+  throw refusal(Fault::invalid, dd_name, fmt::format("DISP={}; give OLD, SHR, MOD or NEW", value));
+}
+
+protocol::Sharing sharing_by_rls(std::string_view dd_name, std::string_view value) {
+  if (is_one_of(upper(value), "NRI|CR|CRE")) return protocol::Sharing::record_level;
+  throw refusal(Fault::invalid, dd_name, fmt::format("RLS={}; give NRI, CR or CRE", value));
 }
 
 // As in JCL, quotes keep a name as it is written.
@@ -243,6 +256,10 @@ Dd parse_dd(std::string_view dd_name, std::string_view written) {
       read_subsystem(dd, dd_name, operand.value);
     } else if (operand.keyword == "DSN") {
       dd.file.data_set = data_set_name(dd_name, operand.value);
+    } else if (operand.keyword == "DISP") {
+      dd.sharing = std::max(dd.sharing, sharing_by_disposition(dd_name, operand.value));
+    } else if (operand.keyword == "RLS") {
+      dd.sharing = std::max(dd.sharing, sharing_by_rls(dd_name, operand.value));
     } else if (!is_one_of(operand.keyword, ignored_keywords)) {
       throw refusal(Fault::invalid, dd_name,
                     quote_bytes(item) +

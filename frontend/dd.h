@@ -23,6 +23,7 @@ struct Dd {
   std::string path;         // plain
   protocol::FileName file;  // database
   Parameters parameters;    // SUBSYS parameters other than FMT, checked.
+  protocol::Sharing sharing = protocol::Sharing::as_defined;  // database: by DISP and RLS.
 };
 
 // Reads KEYWORD=VALUE,... as SUBSYS, DLBL and ESVSALLO give it: any run of the parameters may be

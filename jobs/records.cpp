@@ -167,7 +167,8 @@ DdReader::DdReader(Step& step, const Allocation& dd, const Dcb& other_side) : st
   if (dd.kind == Kind::database) {
     const migrate::DataSet data_set = describe_database(step, dd);
     state_->dcb = dcb_of(data_set);
-    state_->database.emplace(step.run_unit(), data_set, OpenDataSet::Use::read);
+    state_->database.emplace(step.run_unit(), data_set, OpenDataSet::Use::read,
+                             dd.database.sharing);
   } else {
     state_->dcb = state_->records.emplace(dd, other_side).dcb;
   }
@@ -251,7 +252,8 @@ DdWriter::DdWriter(Step& step, const Allocation& dd, const Dcb& other_side, bool
     state.name = data_set.entry.name;
     state.dcb = dcb_of(data_set);
     state.database.emplace(step.run_unit(), data_set,
-                           reset ? OpenDataSet::Use::reset : OpenDataSet::Use::write);
+                           reset ? OpenDataSet::Use::reset : OpenDataSet::Use::write,
+                           dd.database.sharing);
   } else if (dd.kind == Kind::files) {
     state.open_file(dd, other_side);
   } else if (dd.kind == Kind::sysout) {

@@ -17,8 +17,8 @@ namespace {
 
 using Kind = Allocation::Kind;
 
-// Takes RECFM= and the like off the end of a SPEC.
-std::string without_attributes(std::string spec, Allocation& attributes) {
+// Takes RECFM= and the like off the end of a SPEC. DISP= goes to `disposition`.
+std::string without_attributes(std::string spec, Allocation& attributes, std::string& disposition) {
   for (std::size_t comma = spec.rfind(','); comma != spec.npos; comma = spec.rfind(',')) {
     const std::string item = upper(trim(spec.substr(comma + 1)));
     const std::size_t equals = item.find('=');
@@ -29,6 +29,7 @@ std::string without_attributes(std::string spec, Allocation& attributes) {
                !attributes.dcb.set(item.substr(0, equals), item.substr(equals + 1))) {
       break;
     }
+    if (item.starts_with("DISP=")) disposition = "," + item;
     spec.resize(comma);
   }
   return spec;
@@ -66,7 +67,9 @@ void Step::add_option(const std::string& option) {
 
 Allocation Step::from_spec(const std::string& dd_name, const std::string& spec) {
   Allocation made{.dd_name = dd_name};
-  const std::string bare = without_attributes(frontend::standard_spec(dd_name, spec), made);
+  std::string disposition;
+  const std::string bare =
+      without_attributes(frontend::standard_spec(dd_name, spec), made, disposition);
   const std::string words = upper(trim(bare));
   if (words == "DUMMY" || words == "DSN=NULLFILE") return made;
   if (words.starts_with("SYSOUT=")) {
@@ -96,8 +99,8 @@ Allocation Step::from_spec(const std::string& dd_name, const std::string& spec) 
     // The utility may yet define it.
     made.kind = Kind::database;
     made.data_set = name;
-    made.database = dd;
-    made.spec = bare;
+    made.spec = bare + disposition;
+    made.database = frontend::parse_dd(dd_name, made.spec);
   }
   return made;
 }

@@ -53,7 +53,7 @@ class Step {
   void add(Allocation allocation);
 
   // NAME=SPEC, as --dd gives it. SPEC is DUMMY, SYSOUT=*, SUBSYS=..., DSN=... or a path. The last
-  // two may be followed by RECFM=, LRECL=, FILEDATA= and DISP=MOD. Throws Error.
+  // two may be followed by RECFM=, LRECL=, FILEDATA= and DISP=. Throws Error.
   void add_option(const std::string& option);
 
   // From now on, a DD that was not added may come from a variable or from vsamt.yaml.

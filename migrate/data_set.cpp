@@ -114,7 +114,8 @@ void check_view_coverage(const DataSet& data_set, Findings& findings) {
                                     stored));
 }
 
-OpenDataSet::OpenDataSet(frontend::RunUnit& run_unit, const DataSet& data_set, Use use)
+OpenDataSet::OpenDataSet(frontend::RunUnit& run_unit, const DataSet& data_set, Use use,
+                         protocol::Sharing sharing)
     : acb_(run_unit),
       is_keyed_(data_set.table.path || data_set.table.organization == Organization::ksds),
       is_numbered_(data_set.table.organization == Organization::rrds),
@@ -126,7 +127,9 @@ OpenDataSet::OpenDataSet(frontend::RunUnit& run_unit, const DataSet& data_set, U
                                       .output = use != Use::read,
                                       .reset = use == Use::reset,
                                       .skip_load_mode = use != Use::read,
-                                      .accept_unloaded = true};
+                                      .accept_unloaded = true,
+                                      .sharing = sharing,
+                                      .label = data_set.cataloged ? data_set.entry.name : ""};
   if (acb_.open(data_set.entry.name, dd, request) != protocol::AcbError::none) {
     throw Error(acb_.message());
   }

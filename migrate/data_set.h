@@ -36,7 +36,8 @@ class OpenDataSet {
   enum class Use { read, write, reset };
 
   // Throws Error.
-  OpenDataSet(frontend::RunUnit& run_unit, const DataSet& data_set, Use use);
+  OpenDataSet(frontend::RunUnit& run_unit, const DataSet& data_set, Use use,
+              protocol::Sharing sharing = protocol::Sharing::as_defined);
 
   // The next record in the data set's order, borrowed until the next call. Throws Error.
   [[nodiscard]] std::optional<Bytes> next();

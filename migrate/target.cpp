@@ -61,6 +61,7 @@ ClusterSpec spec_for(const TargetOptions& options, const SourceOptions& source,
                    .record_length = survey.format.length,
                    .variable = survey.variable || (existing && existing->table.variable),
                    .reusable = options.reuse || (existing && existing->table.reusable)};
+  if (existing) spec.entry.share_options = existing->entry.share_options;
   if (!options.keys.empty()) {
     spec.key = parse_key(options.keys, false, source.layout());
   } else if (spec.organization == Organization::ksds) {

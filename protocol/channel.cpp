@@ -1,8 +1,15 @@
 #include "protocol/channel.h"
 
+#include <cerrno>
+
 #include "base/error.h"
 
 namespace vsamt::protocol {
+
+std::string Caller::program_name() const {
+  constexpr std::size_t longest = 64;
+  return (program.empty() ? program_invocation_short_name : program).substr(0, longest);
+}
 
 void Channel::define(const dictionary::Definitions& definitions) {
   if (try_define(definitions)) return;

@@ -20,6 +20,25 @@ struct FileName {
   auto fields() { return std::tie(data_set, fmt, subschema); }
 };
 
+// Whether others may update a file while it is open. Where a program and its DD differ, the later
+// of these counts.
+enum class Sharing : std::uint8_t {
+  as_defined,    // By the cluster's SHAREOPTIONS.
+  record_level,  // RLS=
+  exclusive,     // DISP=OLD, LOCK MODE IS EXCLUSIVE
+};
+
+// Whose run unit a channel serves.
+struct Caller {
+  std::string job;      // Empty outside a JCL job.
+  std::string program;  // Empty: the process's own name.
+
+  // CICS tasks: they share every file at record level, and have it only during a unit of work.
+  bool runs_tasks = false;
+
+  [[nodiscard]] std::string program_name() const;
+};
+
 // Defaults are those of an ACB's MACRF.
 struct OpenRequest {
   FileName name;
@@ -35,9 +54,12 @@ struct OpenRequest {
   bool skip_load_mode = false;   // With OUT: an unloaded file counts as loaded from now on.
   bool accept_unloaded = false;  // An unloaded file opens for input, or as a path, and is empty.
 
+  Sharing sharing = Sharing::as_defined;
+  std::string label;  // What messages call a file that is opened by its FMT; it may be empty.
+
   auto fields() {
     return std::tie(name, alternate_key, keyed, addressed, output, reset, trace, any_addressing,
-                    skip_load_mode, accept_unloaded);
+                    skip_load_mode, accept_unloaded, sharing, label);
   }
 };
 
@@ -62,7 +84,7 @@ struct FileFacts {
 
 struct [[nodiscard]] OpenReply {
   AcbError error = AcbError::none;
-  std::string message;    // Why it failed, and what to do.
+  std::string message;    // Why it failed, and what to do; or else a warning.
   bool unloaded = false;  // It failed only because the file has never been loaded.
   FileId file{};
   FileFacts facts;

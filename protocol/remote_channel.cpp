@@ -1,6 +1,5 @@
 #include "protocol/remote_channel.h"
 
-#include <cerrno>
 #include <utility>
 
 #include "protocol/locked_record.h"
@@ -242,9 +241,11 @@ class RemoteChannel final : public Channel {
 }  // namespace
 
 std::unique_ptr<Channel> open_remote_channel(const std::string& database,
-                                             std::chrono::milliseconds wait) {
-  const Greeting greeting{.program = std::string(program_invocation_short_name).substr(0, 64),
-                          .wait_ms = static_cast<std::uint64_t>(wait.count())};
+                                             std::chrono::milliseconds wait, const Caller& caller) {
+  const Greeting greeting{.program = caller.program_name(),
+                          .wait_ms = static_cast<std::uint64_t>(wait.count()),
+                          .job = caller.job,
+                          .runs_tasks = caller.runs_tasks};
   std::optional<Link> link = Link::open(database, greeting);
   if (!link) return nullptr;
   return std::make_unique<RemoteChannel>(database, greeting, std::move(*link));

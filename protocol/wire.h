@@ -27,8 +27,10 @@ struct Greeting {
   Role role = Role::job;
   std::string program;
   std::uint64_t wait_ms = 0;
+  std::string job;  // These two are as in Caller.
+  bool runs_tasks = false;
 
-  auto fields() { return std::tie(protocol, version, role, program, wait_ms); }
+  auto fields() { return std::tie(protocol, version, role, program, wait_ms, job, runs_tasks); }
 };
 
 // A job's are the Channel's methods, and those marked "told" get no answer.

@@ -15,11 +15,12 @@ namespace {
 
 // A central version has the database a little before it listens, and a little after.
 std::unique_ptr<protocol::Channel> reach_central_version(const std::string& database,
-                                                         std::chrono::seconds wait) {
+                                                         std::chrono::seconds wait,
+                                                         const protocol::Caller& caller) {
   constexpr useconds_t pause = 2000;
   const auto deadline = std::chrono::steady_clock::now() + wait;
   for (;; usleep(pause)) {
-    if (auto central = protocol::open_remote_channel(database, wait)) return central;
+    if (auto central = protocol::open_remote_channel(database, wait, caller)) return central;
     if (!store::sqlite::LockFile::has_sole_user(database) ||
         std::chrono::steady_clock::now() >= deadline) {
       return nullptr;
@@ -41,14 +42,17 @@ void require_served_file(const std::string& database) {
 std::unique_ptr<protocol::Channel> connect(const Settings& settings) {
   const std::chrono::seconds wait(settings.wait_seconds);
   if (!is_database_url(settings.database)) {
-    if (auto central = reach_central_version(settings.database, wait)) {
+    if (auto central = reach_central_version(settings.database, wait, settings.caller)) {
       require_served_file(settings.database);
       return central;
     }
   }
   return backend::open_local_channel({.database = settings.database,
                                       .cache_bytes = std::size_t{settings.cache_mb} << 20,
-                                      .wait = wait});
+                                      .wait = wait,
+                                      .user = {settings.caller.job, settings.caller.program_name(),
+                                               static_cast<std::uint64_t>(getpid())}},
+                                     settings.caller.runs_tasks);
 }
 
 void require_database(const Settings& settings) {

@@ -21,6 +21,8 @@ Dispatcher::Dispatcher(const cics::Region& region, Settings settings, frontend::
       options_(std::move(options)),
       programs_(region) {
   options_.commit_at_end = true;
+  settings_.caller.program = "CICS";
+  settings_.caller.runs_tasks = true;
   frontend::provide_run_unit([]() -> frontend::RunUnit& { return *task_run_unit; });
   if (region.tnt.empty()) return;
   require_database(settings_);
@@ -66,8 +68,8 @@ cics::Connection& Dispatcher::connection_to(const std::string& database) {
   if (database != settings_.database) {
     for (const auto& [name, place] : settings_.databases) options.database_names.insert(name);
   }
-  const cics::Beside beside = [database] {
-    return protocol::open_remote_channel(database, std::chrono::seconds(1));
+  const cics::Beside beside = [database, caller = settings.caller] {
+    return protocol::open_remote_channel(database, std::chrono::seconds(1), caller);
   };
   return connections_
       .try_emplace(

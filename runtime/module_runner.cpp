@@ -5,6 +5,7 @@
 
 #include <dlfcn.h>
 
+#include <cerrno>
 #include <cstdio>
 #include <cstdlib>
 #include <string>
@@ -54,7 +55,9 @@ std::string find_entry(const std::string& module) {
   void* arguments[] = {area.data()};
 
   const auto call = libcob_function<int(const char*, int, void**)>("cob_call", module);
-  const int code = call(find_entry(module).c_str(), 1, arguments);
+  std::string entry = find_entry(module);
+  program_invocation_short_name = entry.data();  // A job that waits for this one is told it.
+  const int code = call(entry.c_str(), 1, arguments);
   libcob_function<void(int)>("cob_stop_run", module)(code);
   std::abort();
 }

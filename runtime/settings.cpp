@@ -13,8 +13,11 @@ namespace vsamt::runtime {
 namespace {
 
 constexpr const char* default_file = "vsamt.yaml";
+constexpr const char* job_variable = "VSAMT_RUN_JOB";
 constexpr const char* names_variable = "VSAMT_RUN_DB_NAMES";
 constexpr const char* other_names_variable = "VSAMT_RUN_OTHER_DB_NAMES";
+
+constexpr std::size_t longest_job_name = 8;
 
 using NamedDatabases = std::map<std::string, std::string>;
 
@@ -116,6 +119,7 @@ std::set<std::string> names_in(const char* variable_name) {
 }
 
 void read_variables(Settings& settings) {
+  settings.caller.job = variable(job_variable).substr(0, longest_job_name);
   if (std::string name = variable("VSAMT_DB"); !name.empty()) settings.database = std::move(name);
   for (const NumberSetting& setting : number_settings) {
     const std::string text = variable(setting.variable);
@@ -172,6 +176,7 @@ Settings inherited_settings() {
 
 std::map<std::string, std::string> as_variables(const Settings& settings) {
   std::map<std::string, std::string> variables = {{"VSAMT_DB", settings.database}};
+  if (!settings.caller.job.empty()) variables[job_variable] = settings.caller.job;
   const auto& names = settings.database_names;
   variables[names_variable] = join({names.begin(), names.end()}, ",");
   const auto& others = settings.other_names;

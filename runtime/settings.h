@@ -17,6 +17,7 @@ struct Settings {
   std::map<std::string, std::string> dds;  // From vsamt.yaml only.
   std::set<std::string> database_names;    // Those under `databases:` that stand for `database`.
   std::set<std::string> other_names;       // Those that stand for another.
+  protocol::Caller caller;                 // Its job is handed down to a step's program.
   std::string file;                        // The vsamt.yaml that was read, if any.
 
   // `databases:`, from which DBNAME may choose. Empty if --db or VSAMT_DB has chosen already.

@@ -177,6 +177,7 @@ void Job::execute(Bytes& in) {
 
 void Job::open(Bytes& in) {
   const auto request = unpack<protocol::OpenRequest>(in);
+  require_well_formed(request.sharing <= protocol::Sharing::exclusive);
   const protocol::OpenReply reply = session_.open(request);
   answer(reply);
   if (reply.error != protocol::AcbError::none) return;

@@ -13,8 +13,8 @@ namespace vsamt::backend {
 // One connected run unit: carries out its calls on a Session. Destroying it rolls back.
 class Job {
  public:
-  Job(std::unique_ptr<store::shared::Member> member, protocol::Socket& socket)
-      : member_(*member), session_(std::move(member)), socket_(socket) {}
+  Job(std::unique_ptr<store::shared::Member> member, protocol::Socket& socket, bool runs_tasks)
+      : member_(*member), session_(std::move(member), runs_tasks), socket_(socket) {}
 
   // Until the client closes. Throws LinkError.
   void serve();

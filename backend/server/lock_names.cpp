@@ -2,6 +2,9 @@
 
 #include <fmt/core.h>
 
+#include "backend/file_locks.h"
+#include "backend/share_options.h"
+#include "backend/stored_dictionary.h"
 #include "engine/placement.h"
 
 namespace vsamt::backend {
@@ -9,15 +12,43 @@ namespace vsamt::backend {
 using store::shared::LockMode;
 using store::shared::Resource;
 
+namespace {
+
+// A StoredDictionary needs a run unit, and a display has only a store.
+class StoreEntries final : public dictionary::Dictionary {
+ public:
+  explicit StoreEntries(store::Store& store) : store_(store) {}
+
+  std::optional<Buffer> fetch(dictionary::Kind kind, std::string_view name) override {
+    return store_.get(stored_name(kind), name);
+  }
+  std::vector<std::string> names(dictionary::Kind kind) override {
+    return store_.names(stored_name(kind));
+  }
+
+ private:
+  store::Store& store_;
+};
+
+}  // namespace
+
 LockNames::LockNames(store::Store& store) {
   for (const std::string& schema : store.names(engine::placement_kind)) {
     const auto placement =
         codec::decode<engine::Placement>(store.get(engine::placement_kind, schema).value());
     for (const auto& area : placement.areas)
       names_[{Resource::Kind::area, area.counters}] = area.name;
-    for (const auto& type : placement.records)
+    for (const auto& type : placement.records) {
       names_[{Resource::Kind::row, type.table}] = type.name;
+      files_[store::hash_of_lock(lock_name(schema, type.name))] = "the file of record " + type.name;
+    }
     for (const auto& set : placement.sets) names_[{Resource::Kind::key, set.index}] = set.name;
+  }
+  StoreEntries dictionary(store);
+  for (const std::string& name : dictionary.names(dictionary::Kind::catalog)) {
+    const dictionary::CatalogEntry entry = dictionary.find_data_set(name).value();
+    const auto records = entry.base.empty() ? lock_name_of(entry, dictionary) : std::nullopt;
+    if (records) files_[store::hash_of_lock(*records)] = "file " + name;
   }
 }
 
@@ -33,6 +64,8 @@ protocol::LockDisplay LockNames::describe(const store::shared::LockReport::Lock&
       return {"the dictionary", plain_mode};
     case Resource::Kind::area:
       return {"area " + name, usage_modes[raw(lock.mode)]};
+    case Resource::Kind::name:
+      return {files_.contains(resource.item) ? files_.at(resource.item) : "a new file", plain_mode};
     case Resource::Kind::row:
       return {fmt::format("record {} number {}", name, resource.item), plain_mode};
     default:

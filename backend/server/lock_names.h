@@ -18,6 +18,7 @@ class LockNames {
 
  private:
   std::map<std::pair<store::shared::Resource::Kind, store::ObjectId>, std::string> names_;
+  std::map<std::uint64_t, std::string> files_;  // By the hash of a lock_name.
 };
 
 }  // namespace vsamt::backend

@@ -246,7 +246,7 @@ class Server {
       return client.socket.flush();
     }
     answer(client);
-    member ? run_job(client, std::move(member)) : run_console(client);
+    member ? run_job(client, std::move(member), greeting.runs_tasks) : run_console(client);
   }
 
   template <class... Values>
@@ -281,12 +281,13 @@ class Server {
     client.program = greeting.program;
     guard.unlock();
     const std::uint64_t most_ms = std::chrono::milliseconds(longest_lock_wait).count();
-    return database_->join(client.number,
-                           std::chrono::milliseconds(std::min(greeting.wait_ms, most_ms)));
+    return database_->join(
+        client.number, std::chrono::milliseconds(std::min(greeting.wait_ms, most_ms)),
+        {greeting.job, greeting.program, static_cast<std::uint64_t>(client.process)});
   }
 
-  void run_job(Client& client, std::unique_ptr<store::shared::Member> member) {
-    Job job(std::move(member), client.socket);
+  void run_job(Client& client, std::unique_ptr<store::shared::Member> member, bool runs_tasks) {
+    Job job(std::move(member), client.socket, runs_tasks);
     const auto publish = [&](Job* shown) {
       const std::lock_guard guard(mutex_);
       client.job = shown;

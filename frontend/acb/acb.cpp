@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "base/error.h"
 #include "frontend/acb/monitor.h"
 #include "frontend/exits/exits.h"
@@ -81,6 +83,7 @@ AcbError Acb::open(std::string dd_name, const Dd& dd, protocol::OpenRequest requ
 
 AcbError Acb::connect(const Dd& dd, protocol::OpenRequest& request) {
   request.name = dd.file;
+  request.sharing = std::max(request.sharing, dd.sharing);
   try {
     if (request.reset || request.skip_load_mode) Exits::require(run_unit_.channel(), request.name);
     protocol::OpenReply reply = run_unit_.channel().open(request);
@@ -90,6 +93,7 @@ AcbError Acb::connect(const Dd& dd, protocol::OpenRequest& request) {
       run_unit_.finish_if_idle();
       return reply.error;
     }
+    if (!message_.empty()) report("warning: " + message_);
     file_ = reply.file;
     facts_ = std::move(reply.facts);
     if (facts_.fmt.has_exits()) attach_exits(request.output);

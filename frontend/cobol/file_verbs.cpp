@@ -64,12 +64,14 @@ void by_name(const std::string& verb, cob_file* file, cob_field* status_item, Ou
 }
 
 template <class Stock>
-void open(cob_file* file, int mode, cob_field* status_item, Stock stock) {
+void open(cob_file* file, int mode, int sharing, cob_field* status_item, Stock stock) {
   constexpr const char* verbs[] = {"OPEN", "OPEN INPUT", "OPEN OUTPUT", "OPEN I-O", "OPEN EXTEND"};
   require_known_libcob();
   // It selects the declarative, so a failed OPEN sets it too.
   if (file->open_mode == COB_OPEN_CLOSED) file->last_open_mode = mode;
-  const auto ours = [&](const Binding& binding) {
+  const bool exclusive = ((file->lock_mode | sharing) & COB_FILE_EXCLUSIVE) != 0;
+  const auto ours = [&](Binding binding) {
+    if (exclusive) binding.dd.sharing = protocol::Sharing::exclusive;
     if (open_file_count() >= limits::open_files) {
       throw Refusal(Status::unavailable,
                     fmt::format("{} files are open, which is the limit", limits::open_files));
@@ -137,7 +139,9 @@ using cobol::FileHandler;
 extern "C" {
 
 void cob_open(cob_file* file, int mode, int sharing, cob_field* status) {
-  cobol::open(file, mode, status, [&] { VSAMT_STOCK(cob_open)(file, mode, sharing, status); });
+  cobol::open(file, mode, sharing, status, [&] {
+    VSAMT_STOCK(cob_open)(file, mode, sharing, status);
+  });
 }
 
 void cob_close(cob_file* file, cob_field* status, int option, int cancelled) {
@@ -193,7 +197,7 @@ void cob_delete_file(cob_file* file, cob_field* status) {
 // The same verbs in a program compiled with -fcallfh. Its handler sees only the plain files.
 
 void cob_extfh_open(FileHandler handler, cob_file* file, int mode, int sharing, cob_field* status) {
-  cobol::open(file, mode, status, [&] {
+  cobol::open(file, mode, sharing, status, [&] {
     VSAMT_STOCK(cob_extfh_open)(handler, file, mode, sharing, status);
   });
 }

@@ -113,6 +113,7 @@ class Opening {
     if (const auto& named = entry ? entry : binding_.vacancy) {
       wanted_.entry.gnucobol_path = named->gnucobol_path;
     }
+    if (entry) wanted_.entry.share_options = entry->share_options;
     dictionary::Definitions changes = refused_as(Status::bad_file_information, [this] {
       return dictionary::define_cluster(wanted_, channel_);
     });
@@ -182,10 +183,12 @@ class Opening {
   }
 
   Look look_at(const Binding& binding, bool as_writer = false) {
-    protocol::OpenReply reply = channel_.open({.name = binding.dd.file,
-                                               .output = as_writer,
-                                               .any_addressing = true,
-                                               .accept_unloaded = true});
+    protocol::OpenReply reply =
+        channel_.open({.name = binding.dd.file,
+                       .output = as_writer,
+                       .any_addressing = true,
+                       .accept_unloaded = true,
+                       .sharing = as_writer ? binding.dd.sharing : protocol::Sharing::as_defined});
     if (reply.error != AcbError::none) throw Refusal(status_for(reply.error), reply.message);
     const protocol::Statistics counts = channel_.statistics(reply.file);
     channel_.close(reply.file);

@@ -85,6 +85,21 @@ std::vector<Entry> select_entries(Step& step, const std::string& pattern) {
   return entries;
 }
 
+void await_exclusive_files(Step& step) {
+  protocol::Channel& channel = step.run_unit().channel();
+  for (const auto& [name, dd] : step.dds()) {
+    if (dd.database.sharing != protocol::Sharing::exclusive) continue;
+    const protocol::OpenReply reply = channel.open({.name = dd.database.file,
+                                                    .output = true,
+                                                    .any_addressing = true,
+                                                    .accept_unloaded = true,
+                                                    .sharing = protocol::Sharing::exclusive});
+    if (reply.error == protocol::AcbError::in_use) throw Error(reply.message, Error::Kind::busy);
+    // Any other fault is for the command that uses the file to report; it may yet be defined.
+    if (reply.error == protocol::AcbError::none) channel.close(reply.file);
+  }
+}
+
 std::vector<std::pair<schema::KeyField, std::uint32_t>> key_fields(Step& step,
                                                                    const migrate::DataSet& file) {
   dictionary::Dictionary& dictionary = step.run_unit().channel();

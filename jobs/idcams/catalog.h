@@ -41,6 +41,10 @@ struct Entry {
 // Those that a name, generic or not, stands for, in order of name. Components count too.
 [[nodiscard]] std::vector<Entry> select_entries(Step& step, const std::string& pattern);
 
+// With the deck's turn: waits until nobody is updating a file for which the step has DISP=OLD,
+// since a command may reach it by its name as well as by its DD.
+void await_exclusive_files(Step& step);
+
 // The fields of a database file's key, each with its length.
 [[nodiscard]] std::vector<std::pair<schema::KeyField, std::uint32_t>> key_fields(
     Step& step, const migrate::DataSet& file);

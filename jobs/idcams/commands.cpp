@@ -32,7 +32,7 @@ constexpr std::string_view placement =
     "STORAGECLASS|STORCLAS() EATTR() ERASE|ERAS NOERASE|NERAS EXCEPTIONEXIT|EEXT() "
     "FREESPACE|FSPC() FRLOG() IMBED|IMBD NOIMBED|NIMBD KEYLABEL|KEYLBL() KEYRANGES|KRNG() LOG() "
     "LOGREPLICATE NOLOGREPLICATE LOGSTREAMID|LSID() ORDERED|ORD UNORDERED|UNORD REPLICATE|REPL "
-    "NOREPLICATE|NREPL NORECATALOG|NRCTLG SHAREOPTIONS|SHR() SPEED RECOVERY|RCVY UNIQUE|UNQ "
+    "NOREPLICATE|NREPL NORECATALOG|NRCTLG SPEED RECOVERY|RCVY UNIQUE|UNQ "
     "SUBALLOCATION|SUBAL WRITECHECK|WCK NOWRITECHECK|NWCK";
 constexpr std::string_view retuning =
     "ADDVOLUMES|AVOL() REMOVEVOLUMES|RVOL() BUFND|BFND() BUFNI|BFNI() STRNO() NULLIFY|NULL() "
@@ -40,7 +40,8 @@ constexpr std::string_view retuning =
 constexpr std::string_view upkeep = "UPGRADE|UPG NOUPGRADE|NUPG UPDATE|UPD NOUPDATE|NUPD";
 constexpr std::string_view scratching = "SCRATCH|SCR NOSCRATCH|NSCR PURGE|PRG NOPURGE|NPRG";
 
-constexpr std::string_view records = "KEYS() RECORDSIZE|RECSZ() REUSE|RUS NOREUSE|NRUS";
+constexpr std::string_view records =
+    "KEYS() RECORDSIZE|RECSZ() REUSE|RUS NOREUSE|NRUS SHAREOPTIONS|SHR()";
 constexpr std::string_view spanning = "SPANNED|SPND NONSPANNED|NSPND";
 constexpr std::string_view uniqueness = "UNIQUEKEY|UNQK NONUNIQUEKEY|NUNQK";
 constexpr std::string_view generations = "LIMIT|LIM() EMPTY|EMP NOEMPTY|NEMP";
@@ -95,6 +96,15 @@ std::uint32_t length_in(const Operand& operand, std::uint64_t least, std::uint64
   return static_cast<std::uint32_t>(operand.number(least, most));
 }
 
+std::optional<dictionary::ShareOptions> share_options_in(const Keywords& given) {
+  const Operand* operand = given.find("SHAREOPTIONS");
+  if (!operand) return std::nullopt;
+  const auto& values = operand->values(1, 2);
+  dictionary::ShareOptions options{static_cast<std::uint8_t>(values[0].number(1, 4))};
+  if (values.size() == 2) options.cross_system = static_cast<std::uint8_t>(values[1].number(1, 4));
+  return options;
+}
+
 // Those that are given replace what `attributes` has.
 void read_attributes(const Keywords& given, Attributes& attributes) {
   if (const auto chosen = given.one_of({"INDEXED", "NONINDEXED", "NUMBERED"})) {
@@ -113,6 +123,7 @@ void read_attributes(const Keywords& given, Attributes& attributes) {
   constexpr std::uint32_t most_generations = 999;
   if (const Operand* limit = given.find("LIMIT"))
     attributes.limit = length_in(limit->value(), 1, most_generations);
+  if (const auto options = share_options_in(given)) attributes.share_options = options;
   if (const auto chosen = given.choice("REUSE", "NOREUSE")) attributes.reusable = chosen;
   if (const auto chosen = given.choice("UNIQUEKEY", "NONUNIQUEKEY")) attributes.unique_key = chosen;
   if (const auto chosen = given.choice("SPANNED", "NONSPANNED")) attributes.spanned = chosen;
@@ -177,9 +188,12 @@ Define parse_define(const Token& verb, Operands operands) {
     read_attributes(component, define.attributes);
   }
   if (const Operand* index = parts.find("INDEX")) {
-    const Keywords component(index->token, index->list,
-                             {"NAME() REUSE|RUS NOREUSE|NRUS", placement, retention, passwords});
+    const Keywords component(
+        index->token, index->list,
+        {"NAME() REUSE|RUS NOREUSE|NRUS SHAREOPTIONS|SHR()", placement, retention, passwords});
     define.index_name = name_in(component, "NAME");
+    const auto options = share_options_in(component);
+    if (!define.attributes.share_options) define.attributes.share_options = options;
   }
   return define;
 }

@@ -9,6 +9,7 @@
 
 #include "base/bytes.h"
 #include "base/diagnostics.h"
+#include "dictionary/catalog.h"
 #include "dictionary/fmt.h"
 
 // IDCAMS commands as plain values. An empty string or optional is an operand that was left out.
@@ -29,6 +30,7 @@ struct Attributes {
   std::optional<bool> reusable;
   std::optional<bool> unique_key;
   std::optional<bool> spanned;
+  std::optional<dictionary::ShareOptions> share_options;
   std::optional<std::uint32_t> limit;
   std::optional<bool> empty;
   std::optional<bool> scratch;

@@ -64,7 +64,8 @@ dictionary::ClusterSpec spec_like(Step& step, const CatalogEntry& model) {
                     .sign = model.sign,
                     .copybook = model.copybook,
                     .rules = model.rules,
-                    .average_length = model.average_length},
+                    .average_length = model.average_length,
+                    .share_options = model.share_options},
           .organization = found.table.organization,
           .record_length = found.mapping.record_length,
           .variable = found.table.variable,
@@ -76,6 +77,7 @@ dictionary::ClusterSpec spec_like(Step& step, const CatalogEntry& model) {
 void apply(const Attributes& given, dictionary::ClusterSpec& spec) {
   spec.organization = given.organization.value_or(spec.organization);
   spec.reusable = given.reusable.value_or(spec.reusable);
+  spec.entry.share_options = given.share_options.value_or(spec.entry.share_options);
   if (given.record_size || spec.record_length == 0) {
     const RecordSize size =
         given.record_size.value_or(given.spanned == true ? default_spanned_size : default_size);
@@ -184,6 +186,11 @@ void alter_stored(Step& step, const Entry& entry, const Attributes& given,
     table->reusable = *given.reusable;
     channel.define({.fmts = {*table}});
   }
+  if (given.share_options && stored.type == dictionary::CatalogType::cluster) {
+    stored = *channel.find_data_set(stored.name);
+    stored.share_options = *given.share_options;
+    channel.define({.catalog = {stored}});
+  }
   if (new_name.empty()) return;
   stored = *channel.find_data_set(stored.name);
   if (entry.is_component()) {
@@ -195,6 +202,21 @@ void alter_stored(Step& step, const Entry& entry, const Attributes& given,
     (part.type == EntryType::data ? stored.data_component : stored.index_component) = part.name;
   }
   channel.define(rename_entry(stored, new_name, channel));
+}
+
+// An alternate index changes only together with its cluster, so it has no SHAREOPTIONS of its own.
+void note_unused_share_options(Step& step, const std::string& name, const Attributes& given,
+                               Report& report) {
+  if (!given.share_options) return;
+  dictionary::Dictionary& catalog = step.run_unit().channel();
+  const auto entry = catalog.find_data_set(name);
+  const auto base =
+      entry && !entry->base.empty() ? catalog.find_data_set(entry->base) : std::nullopt;
+  if (!base || base->share_options.has_one_updater() == given.share_options->has_one_updater())
+    return;
+  report.message(0, fmt::format("IDC0508I the SHAREOPTIONS of {0} have no effect: those of {1} "
+                                "decide who may update it; ALTER {1} to change them",
+                                name, base->name));
 }
 
 GenerationGroup with_attributes(GenerationGroup group, const Attributes& given) {
@@ -238,6 +260,7 @@ void execute(const Define& command, Step& step, Report& report) {
     channel.define(changes);
   }
   report.message(0, fmt::format("IDC0508I defined {} {}", name_of(command.type), command.name));
+  note_unused_share_options(step, command.name, command.attributes, report);
 }
 
 void execute(const Alter& command, Step& step, Report& report) {
@@ -247,6 +270,7 @@ void execute(const Alter& command, Step& step, Report& report) {
     for_one_entry(report, "IDC0532I " + entry.name + " was not altered", [&] {
       alter_one(step, entry, command);
       report.message(0, "IDC0531I altered " + entry.name);
+      note_unused_share_options(step, entry.stored.name, command.attributes, report);
     });
   }
 }

@@ -36,6 +36,8 @@ void add_cluster_data(Step& step, const dictionary::CatalogEntry& cluster, Detai
   details.words = {organizations[raw(found.table.organization)],
                    found.table.reusable ? "REUSE" : "NOREUSE"};
   if (key.size() > 1) details.words.emplace_back("SPLITKEY");
+  details.words.push_back(fmt::format("SHROPTNS({},{})", cluster.share_options.cross_region,
+                                      cluster.share_options.cross_system));
 
   migrate::OpenDataSet file(step.run_unit(), found, migrate::OpenDataSet::Use::read);
   const protocol::Statistics counts = channel.statistics(file.rpl().acb().file());

@@ -143,6 +143,7 @@ class DeckRunner {
     if (any_command(*commands_, writes)) {
       step_.run_unit().channel().wait_for_turn(
           any_command(*commands_, defines_cluster) ? IfAbsent::create : IfAbsent::leave);
+      await_exclusive_files(step_);
     }
     has_turn_ = true;
   }

@@ -125,6 +125,18 @@ class ListingReader {
     throw lacks(entry, fmt::format("{} or its opposite", *words.begin()));
   }
 
+  // The listing has SHROPTNS(2,3).
+  static std::string share_options_of(const Listed& data) {
+    constexpr std::string_view field = "SHROPTNS(";
+    const auto word = data.words.lower_bound(field);
+    if (word == data.words.end() || !word->starts_with(field)) return {};
+    const std::string_view values = std::string_view(*word).substr(field.size());
+    if (values.size() != 4 || !is_digit(values[0]) || values[1] != ',' || !is_digit(values[2])) {
+      throw SyntaxFault{data.place, quote_bytes(*word) + " is not of the form SHROPTNS(2,3)"};
+    }
+    return fmt::format(" -\n     SHAREOPTIONS({} {})", values[0], values[2]);
+  }
+
   [[nodiscard]] std::string with_components(const Listed& entry) {
     const auto association = entry.values.find("DATA");
     const auto found =
@@ -154,6 +166,7 @@ class ListingReader {
                          number(data, "MAXLRECL"), either(data, {"REUSE", "NOREUSE"}));
       if (organization == "INDEXED")
         text += fmt::format(" KEYS({} {})", number(data, "KEYLEN"), number(data, "RKP"));
+      text += share_options_of(data);
     }
     for (const std::string_view part : {"DATA", "INDEX"}) {
       const auto name = entry.values.find(part);

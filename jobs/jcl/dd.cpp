@@ -15,12 +15,12 @@ using Status = Disposition::Status;
 using Action = Disposition::Action;
 
 constexpr std::string_view used_keywords =
-    "DCB DISP DLM DSN DSNTYPE DSORG FILEDATA LIKE LRECL RECFM REFDD SPACE SUBSYS SYSOUT";
+    "DCB DISP DLM DSN DSNTYPE DSORG FILEDATA LIKE LRECL RECFM REFDD RLS SPACE SUBSYS SYSOUT";
 
 // These say where and how well a data set is kept or printed, never what it holds.
 constexpr std::string_view ignored_keywords =
     "AMP AVGREC BLKSIZE BLKSZLIM BUFL BUFNO BURST CHARS COPIES DATACLAS DEN DEST DSID EATTR EROPT "
-    "EXPDT FCB FLASH FREE HOLD LABEL MGMTCLAS NCP OUTLIM OUTPUT RETPD RLS SEGMENT SPIN STORCLAS "
+    "EXPDT FCB FLASH FREE HOLD LABEL MGMTCLAS NCP OUTLIM OUTPUT RETPD SEGMENT SPIN STORCLAS "
     "TRTCH UCS UNIT VOL";
 
 // Each makes a DD a different kind of thing. The empty one is *, DATA or DUMMY.
@@ -80,6 +80,10 @@ void read_attribute(Definition& dd, const Operand& operand, const DdFinder& find
   const auto& [keyword, value] = operand;
   if (keyword == "DISP") {
     dd.disposition = disposition_of(value);
+    if (dd.disposition.status != Status::share) dd.sharing += ",DISP=OLD";
+  } else if (keyword == "RLS") {
+    if (!is_among(value, "NRI CR CRE")) throw Error("RLS: " + value + " is not NRI, CR or CRE");
+    dd.sharing += ",RLS=" + value;
   } else if (is_among(keyword, "DCB LIKE REFDD") && value.starts_with("*.")) {
     dd.dcb_from_dd = find_dd(value).first;
   } else if (is_among(keyword, "DCB LIKE")) {
@@ -111,7 +115,7 @@ void read_kind(Definition& dd, const std::string& dd_name, const DdText& text,
     dd.text = text.data;
   } else if (subsystem) {
     dd.kind = Kind::subsystem;
-    dd.text = "SUBSYS=" + *subsystem;
+    dd.text = "SUBSYS=" + *subsystem + dd.sharing;
     static_cast<void>(frontend::parse_dd(dd_name, dd.text));
   } else if (sysout) {
     dd.kind = Kind::sysout;

@@ -37,6 +37,7 @@ struct Definition {
   DataSetName data_set;  // data_set, temporary
   std::string text;      // in_stream: its lines. subsystem: SUBSYS=(...).
   Disposition disposition;
+  std::string sharing;  // For the SPEC of a database file: ",DISP=OLD", ",RLS=CR", both or neither.
   bool is_library = false;  // If it is created.
   Dcb dcb;
   std::optional<DdReference> dcb_from_dd;

@@ -39,7 +39,8 @@ void require_no_paths(const Allocation& parameters) {
 }
 
 // Only IDCAMS knows all that belongs to an entry of the catalog.
-void delete_entry(const JobSettings& settings, const std::string& name, const std::string& folder) {
+void delete_entry(const JobSettings& settings, const std::string& name, Status status,
+                  const std::string& folder) {
   const Utility* idcams = find_utility("IDCAMS");
   Step step(settings);
   const std::string listing = folder + "/step/delete.listing";
@@ -47,6 +48,7 @@ void delete_entry(const JobSettings& settings, const std::string& name, const st
             .dd_name = "SYSIN",
             .files = {in_stream_file("SYSIN", folder + "/step/delete", " DELETE " + name + "\n")}});
   step.add({.kind = Allocation::Kind::sysout, .dd_name = "SYSPRINT", .files = {{.path = listing}}});
+  if (status != Status::share) step.add_option("OLD=DSN=" + name + ",DISP=OLD");
   if (!idcams || run_utility(*idcams, step) != 0) {
     throw Error(name + " could not be deleted; see " + listing);
   }
@@ -232,7 +234,7 @@ void Allocator::add_data_set(Allocation& made, const jcl::Definition& part, cons
   }
   made.kind = holding.in_database ? Allocation::Kind::database : Allocation::Kind::files;
   if (holding.in_database) {
-    made.spec = "DSN=" + name;
+    made.spec = "DSN=" + name + part.sharing;
     made.database = frontend::parse_dd(made.dd_name, made.spec);
     return;
   }
@@ -258,7 +260,7 @@ void Allocator::create(const Holding& holding, const jcl::Definition& part, cons
 void Allocator::remove(const Holding& holding) {
   const DataSets& home = home_of(holding);
   if (holding.in_database) {
-    delete_entry(step_settings_, holding.name, space_.folder);
+    delete_entry(step_settings_, holding.name, holding.disposition.status, space_.folder);
   } else if (home.type_of(holding.name) == Type::generation_group) {
     home.roll_off(holding.name, holding.generations);
     for (const std::string& generation : home.within_limit(holding.name, holding.generations)) {

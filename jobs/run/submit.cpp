@@ -122,7 +122,9 @@ class JobRun {
   StepResult allocate_and_execute(const jcl::JobStep& statement) {
     const std::string stem = log_.next_stem(statement.name);
     const Program program = find_program(space_.settings, statement);
-    Step step(space_.settings);
+    JobSettings settings = space_.settings;
+    settings.runtime.caller = {job_.name, statement.program};
+    Step step(settings);
     step.parm = statement.parm;
     step.work_folder = space_.fresh_step_folder();
     allocator_.allocate(statement, step, stem);

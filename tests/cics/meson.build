@@ -1,6 +1,7 @@
 suites += {
   'cics': {
     'sources': files(
+      'exclusive_test.cpp',
       'files_test.cpp',
       'region.cpp',
       'script.cpp',

@@ -4,6 +4,7 @@ suites += {
       'driver.cpp',
       'endings_test.cpp',
       'linking_test.cpp',
+      'exclusive_test.cpp',
       'locking_test.cpp',
       'names_test.cpp',
       'rig.cpp',

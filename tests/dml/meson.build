@@ -9,6 +9,7 @@ relay_exit = shared_module(
 suites += {
   'dml': {
     'sources': files(
+      'exclusive_test.cpp',
       'exits_test.cpp',
       'interface_test.cpp',
       'model_test.cpp',

@@ -207,6 +207,7 @@ TEST_CASE("a listing in z/OS's form imports across its page breaks, unless it is
   CHECK(bench.vsamt({"idcams", "--import"}, "nothing\n").code == 12);
   CHECK(!bench.exists("vsamt.db"));
   CHECK(bench.vsamt({"idcams", "--import"}, head + tail).code == 0);
+  CHECK(bench.vsamt({"idcams"}, " LISTCAT ENTRIES(B.KS) ALL\n").out == Containing{"SHROPTNS(2,3)"});
   bench.write("in", "z01b\ny02a\nx03b\n");
   bench.must(" REPRO IFILE(IN) ODS(B.KS)", {"IN=in"});
   CHECK(bench.records("B.PATH") == "y02a z01b x03b ");

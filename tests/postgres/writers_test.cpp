@@ -81,7 +81,8 @@ TEST_CASE_FIXTURE(Ledger,
   CHECK(two.record == "1001new");
   CHECK(two.hold("1004", no_wait) == Feedback::ok);
   two.channel->end(Ending::rollback);
-  CHECK(admin.run_as_text("SELECT FROM pg_locks WHERE locktype='advisory'").rows() == 0);
+  CHECK(admin.run_as_text("SELECT FROM pg_locks WHERE locktype='advisory'").rows() ==
+        2);  // The file's.
 }
 
 TEST_CASE_FIXTURE(Ledger, "a wait that runs out gives the feedback of a held record") {
