@@ -93,6 +93,7 @@ void CommittedIndex::start_window(std::vector<Result> results) {
   window_.last_found = 0;
   window_.batch = nullptr;
   window_.moment = transaction_.moment;
+  window_.commits_seen = transaction_.commits_before_exchange;
   if (transaction_.is_among_writers()) window_.time = std::chrono::steady_clock::now();
 }
 
@@ -165,6 +166,7 @@ void CommittedIndex::read_both_ways() {
 bool CommittedIndex::look_around(Bytes prefix) {
   static_cast<void>(set_bound(Seek::at_or_before, prefix));
   read_both_ways();
+  transaction_.note_lock();  // The lock on the key went with that round trip.
   return window_.items.empty();
 }
 
@@ -213,7 +215,8 @@ std::optional<Entry> CommittedIndex::seek(Seek how, Bytes prefix) {
   const bool is_fresh =
       window_.moment == transaction_.moment || transaction_.has_to_itself(hint_.areas);
   const bool may_step =
-      steps && (is_fresh || std::chrono::steady_clock::now() - window_.time < longest_staleness);
+      steps && (is_fresh || (window_.commits_seen >= transaction_.commits_at_lock &&
+                             std::chrono::steady_clock::now() - window_.time < longest_staleness));
 
   const Item* item = nullptr;
   std::uint64_t target = 0;

@@ -52,6 +52,7 @@ class CommittedIndex final : public Index {
     const Result* batch = nullptr;
     std::size_t last_found = 0;
     std::uint64_t moment = 0;
+    std::uint64_t commits_seen = 0;  // Before it was read.
     std::chrono::steady_clock::time_point time;
   };
 

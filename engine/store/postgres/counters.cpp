@@ -32,8 +32,12 @@ std::vector<Result> Counters::exchange() {
 }
 
 std::vector<Result> Counters::exchange_unchecked() {
-  if (transaction_.is_among_writers()) transaction_.connection.queue("SELECT epoch FROM state");
-  return transaction_.connection.exchange();
+  if (!transaction_.is_among_writers()) return transaction_.connection.exchange();
+  transaction_.commits_before_exchange = transaction_.commits_seen;
+  transaction_.connection.queue("SELECT epoch,pg_current_snapshot()::text FROM state");
+  std::vector<Result> results = transaction_.connection.exchange();
+  transaction_.note_snapshot(results.back().bytes(0, 1));
+  return results;
 }
 
 void Counters::check_epoch(const std::vector<Result>& results) {

@@ -18,6 +18,8 @@ namespace vsamt::store::postgres {
 // 2. What others cannot change lasts for the era: a snapshot, a locked row, a protected area.
 // 3. Any other row lasts for the `verb`, so that a lock can tell whether it has changed.
 // 4. Anything else lasts for the `moment`, which also ends whenever a lock is granted.
+// 5. A browse may use a batch for a short while longer, but not once a lock has been granted after
+//    somebody has committed.
 struct Transaction {
   Transaction(const StoreOptions& options, const std::string& application)
       : connection(options.database, options.wait, application) {}
@@ -42,7 +44,18 @@ struct Transaction {
                                         [&](ObjectId area) { return has_to_itself(area); }));
   }
 
-  void next_moment() { ++moment; }
+  void next_moment() {
+    ++moment;
+    note_lock();
+  }
+  void note_lock() { commits_at_lock = commits_seen; }
+
+  // Of pg_current_snapshot(), whose text changes whenever a transaction that wrote has ended.
+  void note_snapshot(Bytes text) {
+    if (text == last_snapshot) return;
+    last_snapshot = text;
+    ++commits_seen;
+  }
   void next_verb() { verb = ++moment; }
   void next_era() { era = verb = ++moment; }
 
@@ -55,6 +68,10 @@ struct Transaction {
   std::uint64_t verb = 1;
   std::uint64_t moment = 1;
   std::uint64_t last_reading_verb = 0;
+  Buffer last_snapshot;
+  std::uint64_t commits_seen = 0;
+  std::uint64_t commits_at_lock = 0;
+  std::uint64_t commits_before_exchange = 0;
 };
 
 }  // namespace vsamt::store::postgres
