@@ -4,8 +4,10 @@
 
 #include <algorithm>
 #include <utility>
+#include <vector>
 
 #include "backend/share_options.h"
+#include "backend/stored_dictionary.h"
 #include "base/codec.h"
 
 namespace vsamt::backend {
@@ -145,43 +147,58 @@ void FileSharing::note_finish(const std::string& subschema) {
 }
 
 // Nobody can begin to update while this run unit has the dictionary, so no lock need be kept.
-void FileSharing::await_schemas(const std::vector<std::string>& schemas,
-                                const std::string& data_set) {
-  for (const std::string& schema : schemas) {
-    const std::optional<Buffer> stored = run_unit_.store().get(engine::placement_kind, schema);
-    if (!stored) continue;
-    const auto placement = codec::decode<engine::Placement>(*stored);
-    for (const engine::RecordPlace& record : placement.records) {
-      const std::string name = lock_name(schema, record.name);
-      const FileUse use{name, defined_mode(name),
-                        data_set.empty() ? "the file of record " + record.name : data_set};
-      if (!locks_.try_take(use) && can_step_back()) {
-        step_back_and_take(use);
-        note_work();  // Once is enough, and what was free before need not be so now.
-        return await_schemas(schemas, data_set);
-      }
-      locks_.take(use);
-      locks_.release_unused();
+void FileSharing::await(const Labels& files) {
+  for (const auto& [name, label] : files) {
+    const FileUse use{name, defined_mode(name), label};
+    if (!locks_.try_take(use) && can_step_back()) {
+      step_back_and_take(use);
+      note_work();  // Once is enough, and what was free before need not be so now.
+      return await(files);
     }
+    locks_.take(use);
+    locks_.release_unused();
+  }
+}
+
+void FileSharing::add_files_of(const std::string& schema, const std::string& data_set,
+                               Labels& files) const {
+  const std::optional<Buffer> stored = run_unit_.store().get(engine::placement_kind, schema);
+  if (!stored) return;
+  const auto placement = codec::decode<engine::Placement>(*stored);
+  for (const engine::RecordPlace& record : placement.records) {
+    files.try_emplace(lock_name(schema, record.name),
+                      data_set.empty() ? "the file of record " + record.name : data_set);
   }
 }
 
 void FileSharing::await_files(const dictionary::Definitions& definitions) {
-  std::vector<std::string> schemas;
-  std::string data_set = definitions.catalog.empty() ? "" : definitions.catalog.front().base;
-  for (const schema::Schema& schema : definitions.schemas) schemas.push_back(schema.name);
+  StoredDictionary dictionary(run_unit_);
+  Labels files;
+  // A new name counts too: the holder would go on updating a file that has been put aside.
   for (const dictionary::Removal& removal : definitions.removals) {
-    if (removal.kind == dictionary::Kind::schema) schemas.push_back(removal.name);
-    if (removal.kind == dictionary::Kind::catalog) data_set = removal.name;
+    if (removal.kind == dictionary::Kind::catalog) {
+      const auto entry = dictionary.find_data_set(removal.name);
+      const auto name = entry ? lock_name_of(*entry, dictionary) : std::nullopt;
+      if (name) files[*name] = removal.name;
+    }
+    if (removal.kind == dictionary::Kind::schema) add_files_of(removal.name, {}, files);
   }
-  await_schemas(schemas, data_set);
+  for (const schema::Schema& schema : definitions.schemas) {
+    add_files_of(schema.name, definitions.catalog.empty() ? "" : definitions.catalog.front().base,
+                 files);
+  }
+  await(files);
 }
 
 // The database may be damaged, which is the usual reason for a restore.
 void FileSharing::await_all_files() {
   note_work();
   try {
-    await_schemas(run_unit_.store().names(engine::placement_kind), {});
+    Labels files;
+    for (const std::string& schema : run_unit_.store().names(engine::placement_kind)) {
+      add_files_of(schema, {}, files);
+    }
+    await(files);
   } catch (const Error& error) {
     if (error.kind() == Error::Kind::busy || error.kind() == Error::Kind::deadlock) throw;
   }

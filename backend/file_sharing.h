@@ -3,7 +3,6 @@
 #include <map>
 #include <optional>
 #include <string>
-#include <vector>
 
 #include "backend/dictionary_reads.h"
 #include "backend/file_locks.h"
@@ -56,7 +55,7 @@ class FileSharing {
   void lock_for_dml(const engine::Binding& binding, const engine::RecordType& type);
   void note_finish(const std::string& subschema);
 
-  // With Access::define: waits until the records of the schemas that change, or of all, are free.
+  // With Access::define: waits until the files that would change, or all, are free.
   void await_files(const dictionary::Definitions& definitions);
   void await_all_files();
 
@@ -68,6 +67,8 @@ class FileSharing {
   void after_end(store::Turn turn) { locks_.after_end(kept_by(turn)); }
 
  private:
+  using Labels = std::map<std::string, std::string>;  // By lock_name.
+
   [[nodiscard]] FileLocks::Keep kept_by(store::Turn turn) const {
     return runs_tasks_ && turn == store::Turn::release ? FileLocks::Keep::none
                                                        : FileLocks::Keep::used;
@@ -78,7 +79,8 @@ class FileSharing {
                                const engine::RecordType& type) const;
   [[nodiscard]] bool can_step_back() const;
   void step_back_and_take(const FileUse& use);
-  void await_schemas(const std::vector<std::string>& schemas, const std::string& data_set);
+  void add_files_of(const std::string& schema, const std::string& data_set, Labels& files) const;
+  void await(const Labels& files);
   void expect_renewal(protocol::FileId file);
   void take_again(protocol::FileId file);
 

@@ -177,6 +177,7 @@ TEST_CASE_FIXTURE(Shop, "every kind of updater is kept out and told by whom, and
   check_refused(idcams(" REPRO INFILE(MORE) OUTDATASET(KPATH)"));
   check_refused(idcams(" DELETE K"));
   check_refused(idcams(" DELETE KAIX"));
+  check_refused(idcams(" ALTER K NEWNAME(ASIDE)"));
   check_refused(vsamt({"submit", "sort.jcl"}));
   check_refused(vsamt({"migrate", "more.txt", "--to", "K", "--replace"}));
   check_refused(vsamt({"restore", "copy.bak"}));
