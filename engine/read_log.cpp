@@ -48,12 +48,12 @@ void ReadLog::Space::forget() {
 
 void ReadLog::note_write(std::uint64_t identity, std::uint64_t fingerprint) {
   has_uncommitted_writes_ = true;
-  append({identity, fingerprint, Event::write});
+  append(Entry{identity, fingerprint, Event::write});
 }
 
 void ReadLog::note_end(bool committed) {
   if (!std::exchange(has_uncommitted_writes_, false)) return;
-  append({0, 0, committed ? Event::commit : Event::rollback});
+  append(Entry{0, 0, committed ? Event::commit : Event::rollback});
 }
 
 void ReadLog::drop_what_space_forgot() {

@@ -45,7 +45,7 @@ class ReadLog {
   explicit ReadLog(Space& space) : space_(space) {}
 
   void note_read(std::uint64_t identity, std::uint64_t fingerprint) {
-    append({identity, fingerprint, Event::read});
+    append(Entry{identity, fingerprint, Event::read});
   }
   void note_write(std::uint64_t identity, std::uint64_t fingerprint);
   void note_end(bool committed);
