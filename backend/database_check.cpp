@@ -55,10 +55,18 @@ class DatabaseCheck {
     return values;
   }
 
+  bool has_entry(EntryKind kind, const std::string& name) {
+    try {
+      return dictionary_.fetch(kind, name).has_value();
+    } catch (const Damage&) {
+      return true;  // It is reported in its own right.
+    }
+  }
+
   // A definition may be compiled before those that it names, or outlive them.
   void expect_entry(const std::string& subject, EntryKind kind, const char* what,
                     const std::string& name) {
-    if (name.empty() || dictionary_.fetch(kind, name)) return;
+    if (name.empty() || has_entry(kind, name)) return;
     report_.add(Flaw::Grade::warning, subject,
                 fmt::format("it names {} {}, which is not defined", what, name));
   }
@@ -102,7 +110,7 @@ class DatabaseCheck {
       for (const std::string& missing : misfits(subschema, found->second->schema())) {
         report_.add(lost, subject, "it uses " + missing + ", which its schema lacks");
       }
-    } else if (!dictionary_.fetch(EntryKind::schema, subschema.schema)) {
+    } else if (!has_entry(EntryKind::schema, subschema.schema)) {
       report_.add(lost, subject, "its schema " + subschema.schema + " is missing");
     }
   }
@@ -118,7 +126,7 @@ class DatabaseCheck {
       });
     }
     for (const std::string& name : run_unit_.store().names(engine::placement_kind)) {
-      if (!dictionary_.fetch(EntryKind::schema, name)) {
+      if (!has_entry(EntryKind::schema, name)) {
         report_.add(lost, title_of(name), "its definition is missing");
       }
     }

@@ -47,6 +47,7 @@ struct CheckReport {
   std::uint64_t records = 0;
   std::uint64_t entries = 0;
   bool rebuilt = false;
+  std::uint64_t without_checksum = 0;  // Records and index pages that an older format stored.
 
   void add(Flaw::Grade grade, const std::string& subject, const std::string& text);
 
@@ -57,7 +58,7 @@ struct CheckReport {
 
   auto fields() {
     return std::tie(flaws, warnings, rebuildable, suspect, beyond_rebuild, records, entries,
-                    rebuilt);
+                    rebuilt, without_checksum);
   }
 };
 

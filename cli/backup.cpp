@@ -52,8 +52,8 @@ void add_restore(Command& program) {
     }
     if (restored.had_checksum) return code_ok;
     report(arguments.file +
-           ": restored, but it has no checksum: it is an ordinary database, or a backup that has "
-           "been written to");
+           ": restored, but it has no checksum of the whole file: it is an ordinary database, or a "
+           "backup that has been written to");
     return code_warning;
   });
 }

@@ -26,7 +26,8 @@ void print_check_as_json(const CheckReport& found) {
                                     {"warnings", found.warnings},
                                     {"rebuildable", found.rebuildable},
                                     {"suspect", found.suspect},
-                                    {"damaged", found.beyond_rebuild}}) {
+                                    {"damaged", found.beyond_rebuild},
+                                    {"without_checksum", found.without_checksum}}) {
     json.key(name).number(static_cast<std::int64_t>(count));
   }
   json.key("findings").open_array();
@@ -53,6 +54,10 @@ void print_check_as_text(const CheckReport& found) {
   }
   const std::uint64_t unlisted = found.warnings + found.damage() - found.flaws.size();
   if (unlisted != 0) fmt::print("and {} more\n", unlisted);
+  if (found.without_checksum != 0) {
+    fmt::print("{} records and index pages have no checksum yet; vsamt check --rebuild adds them\n",
+               found.without_checksum);
+  }
   fmt::print("records {}, index entries {}, faults {}; {}\n", found.records, found.entries,
              found.damage(), verdict_of(found));
 }
@@ -66,6 +71,7 @@ int run_check(const CheckArguments& arguments) {
   const auto channel = runtime::connect(settings);
   CheckReport found = channel->check(arguments.rebuild);
   if (found.suspect != 0 && !arguments.accept_loss) found.rebuilt = false;
+  if (found.rebuilt) found.without_checksum = 0;
   channel->end(found.rebuilt ? protocol::Ending::finish : protocol::Ending::abandon);
   (arguments.json ? print_check_as_json : print_check_as_text)(found);
   if (found.damage() != 0 && !found.rebuilt) return code_error;

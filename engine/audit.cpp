@@ -8,6 +8,7 @@
 #include "base/text.h"
 #include "engine/record_window.h"
 #include "engine/set_entries.h"
+#include "engine/store/checksum_failure.h"
 #include "engine/walks.h"
 
 namespace vsamt::engine {
@@ -24,14 +25,14 @@ class Audit {
 
   void run() {
     for (const RecordType& type : network_.records()) {
-      report_.attempt(beyond_rebuild, subject("record", type.name), [&] { check_type(type); });
+      attempt(beyond_rebuild, subject("record", type.name), [&] { check_type(type); });
     }
     for (const AreaType& area : network_.areas()) {
-      report_.attempt(beyond_rebuild, subject("area", area.name), [&] { check_area(area); });
+      attempt(beyond_rebuild, subject("area", area.name), [&] { check_area(area); });
     }
     for (const SetType& set : network_.sets()) {
       if (tallies_[set.ordinal].unreadable) continue;
-      report_.attempt(rebuildable, subject("set", set.name), [&] { check_set(set); });
+      attempt(rebuildable, subject("set", set.name), [&] { check_set(set); });
     }
   }
 
@@ -47,6 +48,20 @@ class Audit {
 
   [[nodiscard]] std::string subject(const char* kind, const std::string& name) const {
     return fmt::format("{}, {} {}", title_, kind, name);
+  }
+
+  // What fails its checksum can be accepted as it is, so it is never beyond a rebuild.
+  static Flaw::Grade grade_of(const Damage& damage, Flaw::Grade usual) {
+    return dynamic_cast<const store::ChecksumFailure*>(&damage) ? std::min(usual, suspect) : usual;
+  }
+
+  template <class Work>
+  void attempt(Flaw::Grade grade, const std::string& whose, const Work& work) {
+    try {
+      work();
+    } catch (const Damage& damage) {
+      report_.add(grade_of(damage, grade), whose, "cannot be read: " + damage.cause());
+    }
   }
 
   void check_count(const std::string& whose, store::Counter& counter, std::uint64_t found,
@@ -72,7 +87,7 @@ class Audit {
       try {
         check_record(type, serial);
       } catch (const Damage& damage) {
-        report_.add(beyond_rebuild, whose,
+        report_.add(grade_of(damage, beyond_rebuild), whose,
                     fmt::format("number {} cannot be read: {}", raw(serial), damage.cause()));
       }
     });

@@ -57,10 +57,16 @@ struct Damaged : Library {
     });
   }
 
-  // The root page of BY-ID, whose entries have 2 bytes of key and 6 of target.
+  void forget_definition(const char* kind, const char* name) const {
+    tamper([&](const Network& network) { network.store().remove(kind, name); });
+  }
+
+  // The root page of BY-ID, whose entries have 2 bytes of key and 6 of target. Only in format 1
+  // does no checksum find this first.
   void overwrite_root(int offset, const std::string& hex) const {
     std::string id;
     tamper([&](const Network& network) { id = std::to_string(raw(set_of(network, "BY-ID").id)); });
+    make_format_1();
     sql("UPDATE vsamt_pages SET data=CAST(substr(data,1," + std::to_string(offset) + ")||x'" + hex +
         "'||substr(data," + std::to_string(offset + hex.size() / 2 + 1) +
         ")AS BLOB)WHERE id=" + id + "<<36");
@@ -72,7 +78,7 @@ TEST_CASE_FIXTURE(Damaged, "a sound database passes, and a rebuild keeps every o
   CHECK(vsamt({"check"}).out == "records 8, index entries 17, faults 0; the database is sound\n");
   CHECK(vsamt({"check", "--json"}).out ==
         R"({"sound":true,"rebuilt":false,"records":8,"entries":17,"warnings":0,)"
-        R"("rebuildable":0,"suspect":0,"damaged":0,"findings":[]})"
+        R"("rebuildable":0,"suspect":0,"damaged":0,"without_checksum":0,"findings":[]})"
         "\n");
   CHECK(vsamt({"check", "--rebuild"}).code == 0);
   CHECK(books() == books_in_order);
@@ -127,15 +133,19 @@ TEST_CASE_FIXTURE(Damaged, "a rebuild mends pages, guards, views and the store's
   const std::pair<const char*, const char*> cases[] = {
       {"UPDATE vsamt_pages SET data=x'00'", "data set STAFF, set"},
       {"INSERT INTO vsamt_pages SELECT id+7,data FROM vsamt_pages LIMIT 1",
-       "has 2 pages, but leads to 1"},
+       "index page 7 in vsamt_pages: no checksum"},
       {"DROP TRIGGER vsamt_pages_delete", "the trigger vsamt_pages_delete"},
       {"DROP VIEW staff", "the view staff is missing"},
-      {"DELETE FROM vsamt_counters WHERE id=1", "an id that is in use"},
   };
   for (const auto& [statement, finding] : cases) {
     sql(statement);
     expect_mended(finding);
   }
+  make_format_1();
+  sql("INSERT INTO vsamt_pages SELECT id+7,data FROM vsamt_pages LIMIT 1");
+  expect_mended("has 2 pages, but leads to 1");
+  tamper([](const Network& n) { n.store().counter({}, 1).set(0); });
+  expect_mended("an id that is in use");
   CHECK(books() == books_in_order);
   CHECK(vsamt({"sql", "SELECT sum(pay) s FROM staff", "--csv"}).out == Containing{"60"});
 }
@@ -221,17 +231,19 @@ TEST_CASE_FIXTURE(Damaged, "damage to the dictionary is named, and the rest is s
     expect_found("record BOOK: its count is 0");
   }
   SUBCASE("a lost schema") {
-    sql("DELETE FROM vsamt_dictionary WHERE kind='schema' AND name='LIB'");
+    forget_definition("schema", "LIB");
     expect_left_alone("subschema LIBSS: its schema LIB is missing");
   }
   SUBCASE("a lost placement") {
-    sql("DELETE FROM vsamt_dictionary WHERE kind='placement' AND name='LIB'");
+    forget_definition("placement", "LIB");
     expect_left_alone("schema LIB: cannot be read");
   }
 }
 
 TEST_CASE_FIXTURE(Damaged, "a definition that names a missing one is only a warning") {
-  sql("DELETE FROM vsamt_dictionary WHERE kind='fmt'");
+  tamper([](const Network& n) {
+    for (const std::string& name : n.store().names("fmt")) n.store().remove("fmt", name);
+  });
   const Outcome checked = vsamt({"check"});
   CHECK(checked.code == 4);
   CHECK(checked.out == Containing{"warning: data set STAFF: it names FMT"});

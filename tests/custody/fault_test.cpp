@@ -57,7 +57,9 @@ struct Trials : Library {
 
   [[nodiscard]] auto state_after(const FaultyDisk::Files& files) const {
     put_files("crashed.db", files);
-    return state_of("crashed.db");
+    const auto state = state_of("crashed.db");
+    if (format_with) CHECK(format_of("crashed.db") == format_with(state.first));
+    return state;
   }
 
   // The job's error, if any. `ended` runs before the database is closed.
@@ -157,12 +159,20 @@ struct Trials : Library {
 
   FaultyDisk::Files start = {{"", read("vsamt.db")}};
   std::size_t cache_bytes = 1 << 24;
+  int (*format_with)(std::uint64_t records) = nullptr;
   std::pair<std::uint64_t, std::size_t> before, after;
   int writes = 0, syncs = 0, losses = 0, refused = 0, kept = 0, doubtful = 0;
 };
 
 TEST_CASE_FIXTURE(Trials, "fault: an update is all or nothing") {
   try_every_fault("update", hire, 8, 308);
+}
+
+TEST_CASE_FIXTURE(Trials, "fault: a migration is all or nothing, with the update that causes it") {
+  make_format_1();
+  start = {{"", read("vsamt.db")}};
+  format_with = [](std::uint64_t records) { return records == 8 ? 1 : 2; };
+  try_every_fault("migration", hire, 8, 308);
 }
 
 TEST_CASE_FIXTURE(Trials, "fault: a restore that spills from its cache is all or nothing") {
@@ -197,8 +207,8 @@ TEST_CASE_FIXTURE(Library, "the three commands leave a foreign or newer file unt
   std::string cause = "not a vsamt database";
   SUBCASE("not a database") { write("vsamt.db", std::string(5000, 'x')); }
   SUBCASE("newer") {
-    sql("PRAGMA user_version=2");
-    cause = "has format 2";
+    sql("PRAGMA user_version=3");
+    cause = "has format 3";
   }
   const std::string before = read("vsamt.db");
   for (const auto& command :

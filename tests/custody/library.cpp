@@ -103,4 +103,12 @@ void Library::sql(const std::string& statements, const std::string& database) co
   require_done(run({"sqlite3", database, ".dbconfig enable_trigger off", statements}));
 }
 
+void Library::make_format_1() const {
+  sql("DROP TABLE vsamt_row_checksums;DROP TABLE vsamt_name_checksums;PRAGMA user_version=1");
+}
+
+int Library::format_of(const std::string& database) const {
+  return std::stoi(run({"sqlite3", database, "PRAGMA user_version"}).out);
+}
+
 }  // namespace vsamt::test

@@ -28,6 +28,10 @@ struct Library : TestDatabase {
 
   // Changes the file beneath the store, with its guards turned off.
   void sql(const std::string& statements, const std::string& database = "vsamt.db") const;
+
+  // Takes away all that format 2 added. tests/release has files that a release really made.
+  void make_format_1() const;
+  [[nodiscard]] int format_of(const std::string& database = "vsamt.db") const;
 };
 
 }  // namespace vsamt::test

@@ -71,7 +71,7 @@ TEST_CASE_FIXTURE(File, "a closed database is one file, stamped with its format"
   create();
   CHECK(file_count() == 1);
   CHECK(run({"sqlite3", "a.db", "PRAGMA application_id", "PRAGMA user_version"}).out ==
-        "1448299860\n1\n");
+        "1448299860\n2\n");
 }
 
 TEST_CASE_FIXTURE(File, "a file that is not ours, or is newer, is refused untouched") {

@@ -90,7 +90,7 @@ class Released : public Workspace {
        "//SYSUT2 DD DSN=BANK.REPORT(+1),DISP=(NEW,CATLG)\n");
     CHECK(read("datasets/BANK.REPORT.G0003V00").starts_with("MONDAY"));
     CHECK_FALSE(exists("datasets/BANK.REPORT.G0001V00"));
-    CHECK(ok({"check"}) == Containing{"records 1722,"});
+    CHECK(ok({"check"}).starts_with("records 1722,"));  // So all have checksums.
   }
 };
 
@@ -100,14 +100,32 @@ TEST_CASE("the database and the backup of each released version can be read and 
        std::filesystem::directory_iterator(source_path("tests/release/fixtures"))) {
     const std::string archive = file.path();
     CAPTURE(archive);
-    const Released released(archive);
-    released.expect_contents();
-    released.expect_updates();
-    released.ok({"restore", "--discard", "backup.db"});
-    released.expect_contents();
+    for (const bool central : {false, true}) {
+      CAPTURE(central);
+      Released released(archive);
+      const std::string as_released = released.read("vsamt.db");
+      if (central) released.start_central_version();
+      released.expect_contents();
+      if (!central) CHECK((released.read("vsamt.db") == as_released));
+      released.expect_updates();
+      released.ok({"restore", "--discard", "backup.db"});
+      released.expect_contents();
+    }
     ++versions;
   }
   CHECK(versions > 0);
+}
+
+TEST_CASE("a backup of format 1 is still verified, and can be read and updated in place") {
+  Released released(source_path("tests/release/fixtures/0.1.0.tar.xz"));
+  std::string changed = released.read("backup.db");
+  changed.at(changed.find("SAVER 500")) ^= 1;
+  released.write("changed.db", changed);
+  CHECK(released.vsamt({"restore", "changed.db"}).err == Containing{"changed since this backup"});
+
+  released.environment["VSAMT_DB"] = "backup.db";
+  released.expect_contents();
+  released.expect_updates();
 }
 
 }  // namespace

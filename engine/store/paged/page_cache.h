@@ -31,6 +31,13 @@ struct Page
 // and `erase_range` change that. So an operation makes room first, then holds pointers freely.
 class PageCache {
  public:
+  // An object numbers its pages in sequence, which spreads them evenly as they are.
+  struct Hash {
+    std::size_t operator()(PageId id) const {
+      return raw(id) + ((raw(id) >> 24) * 0x9E3779B97F4A7C15 >> 32);
+    }
+  };
+
   PageCache(PageFile& file, std::size_t most_bytes);
   ~PageCache() { forget(); }
 
@@ -58,13 +65,6 @@ class PageCache {
   struct IdOf {
     using type = PageId;
     const PageId& operator()(const Page& page) const { return page.id; }
-  };
-
-  // An index numbers its pages in sequence, which spreads them evenly as they are.
-  struct Hash {
-    std::size_t operator()(PageId id) const {
-      return raw(id) + (raw(id) >> page_number_bits) * 0x9E3779B1;
-    }
   };
 
   // Owns its pages. A bucket points at the page itself, which saves each look-up a cache miss.

@@ -129,15 +129,21 @@ bool Statement::step() {
 
 void Statement::reset() { sqlite3_reset(handle_); }
 
-Bytes Statement::bytes() {
-  const auto* data = static_cast<const char*>(sqlite3_column_blob(handle_, 0));
-  return {data, static_cast<std::size_t>(sqlite3_column_bytes(handle_, 0))};
+bool Statement::is_blob(int column) { return sqlite3_column_type(handle_, column) == SQLITE_BLOB; }
+
+Bytes Statement::bytes(int column) {
+  const auto* data = static_cast<const char*>(sqlite3_column_blob(handle_, column));
+  return {data, static_cast<std::size_t>(sqlite3_column_bytes(handle_, column))};
+}
+
+std::uint64_t Statement::number(int column) {
+  return static_cast<std::uint64_t>(sqlite3_column_int64(handle_, column));
 }
 
 std::uint64_t Statement::take_number() {
-  const auto number = static_cast<std::uint64_t>(sqlite3_column_int64(handle_, 0));
+  const std::uint64_t first = number(0);
   reset();
-  return number;
+  return first;
 }
 
 BlobCursor::BlobCursor(Connection& connection, std::string table, const char* column, Mode mode)

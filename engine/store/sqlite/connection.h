@@ -81,9 +81,11 @@ class Statement {
   bool step();
   void reset();
 
-  // The first column of the current row.
-  [[nodiscard]] Bytes bytes();
-  [[nodiscard]] std::uint64_t take_number();  // Also resets.
+  // Columns of the current row. Ask for a type before the value, which may be converted.
+  [[nodiscard]] bool is_blob(int column);
+  [[nodiscard]] Bytes bytes(int column = 0);
+  [[nodiscard]] std::uint64_t number(int column);
+  [[nodiscard]] std::uint64_t take_number();  // The first, and then resets.
 
  private:
   friend class Connection;

@@ -2,8 +2,9 @@
 
 namespace vsamt::store::sqlite {
 
-CounterRows::CounterRows(Connection& connection)
-    : read_(connection, "SELECT value FROM vsamt_counters WHERE id=?"),
+CounterRows::CounterRows(Connection& connection, RowChecksums& checksums)
+    : checksums_(checksums, ChecksumArray::Kind::counters, {}),
+      read_(connection, "SELECT value FROM vsamt_counters WHERE id=?"),
       write_(connection, "INSERT OR REPLACE INTO vsamt_counters VALUES(?,?)"),
       erase_(connection, "DELETE FROM vsamt_counters WHERE id=?") {}
 
@@ -19,6 +20,7 @@ void CounterRows::flush() {
     } else {
       write_.run(counter->id_, counter->value_);
     }
+    checksums_.set(counter->id_, checksum_of_counter(counter->value_));
     counter->state_ = Cached::State::clean;
   }
   changed_.clear();
@@ -32,6 +34,7 @@ void CounterRows::forget() {
 std::uint64_t CounterRows::Cached::value() {
   if (state_ == State::unknown) {
     value_ = rows_.read_.run(id_) ? rows_.read_.take_number() : 0;
+    rows_.checksums_.confirm(id_, checksum_of_counter(value_));
     state_ = State::clean;
   }
   return value_;

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "engine/store/sqlite/connection.h"
+#include "engine/store/sqlite/row_checksums.h"
 #include "engine/store/store.h"
 
 namespace vsamt::store::sqlite {
@@ -11,7 +12,7 @@ namespace vsamt::store::sqlite {
 // Every Counter: read at first use, and written when the transaction flushes.
 class CounterRows {
  public:
-  explicit CounterRows(Connection& connection);
+  CounterRows(Connection& connection, RowChecksums& checksums);
 
   [[nodiscard]] Counter& counter(ObjectId group, unsigned slot);
   void flush();
@@ -40,6 +41,7 @@ class CounterRows {
     State state_ = State::unknown;
   };
 
+  ChecksumArray checksums_;
   Statement read_;
   Statement write_;
   Statement erase_;

@@ -1,14 +1,18 @@
 #include "engine/store/sqlite/file_check.h"
 
 #include <fmt/core.h>
+#include <sqlite3.h>
 
 #include <algorithm>
 #include <limits>
 #include <map>
 
 #include "base/text.h"
+#include "engine/store/checksum_failure.h"
 #include "engine/store/paged/tree_check.h"
 #include "engine/store/sqlite/format.h"
+#include "engine/store/sqlite/row_scan.h"
+#include "engine/store/sqlite/view_checksums.h"
 #include "engine/store/sqlite/views.h"
 #include "engine/store/view.h"
 
@@ -26,14 +30,6 @@ std::vector<std::string> column_of(Connection& connection, const std::string& sq
     values.emplace_back(statement.bytes());
   }
   return values;
-}
-
-std::vector<std::string> own_tables(Connection& connection) {
-  return column_of(connection,
-                   "SELECT name FROM sqlite_schema WHERE type='table' AND(name IN("
-                   "'vsamt_dictionary','vsamt_counters','vsamt_pages','vsamt_numbers',"
-                   "'vsamt_columns')OR name GLOB 'vsamt_records_[0-9]' OR "
-                   "name GLOB 'vsamt_records_[0-9][0-9]')");
 }
 
 std::string page_range(ObjectId index) {
@@ -114,9 +110,7 @@ std::vector<std::size_t> lagging_id_counters(Connection& connection,
 std::uint64_t checksum_of_rows(Connection& connection) {
   constexpr std::uint64_t prime = 0x100000001B3;
   std::uint64_t sum = 0xCBF29CE484222325;
-  std::vector<std::string> tables = own_tables(connection);
-  std::sort(tables.begin(), tables.end());
-  for (const std::string& table : tables) {
+  for (const std::string& table : own_tables(connection)) {
     const auto columns =
         column_of(connection, fmt::format(R"sql(SELECT printf('ifnull("%w",0)',name))sql"
                                           "FROM pragma_table_info('{}')ORDER BY cid",
@@ -130,7 +124,7 @@ std::uint64_t checksum_of_rows(Connection& connection) {
   return sum;
 }
 
-// Nothing else can tell that a byte has changed outside a record's keys.
+// A backup of format 1 has no other checksums.
 void check_checksum(Connection& connection, CheckReport& report) {
   const bool has_log = column_of(connection, "PRAGMA journal_mode").at(0) == "wal";
   if (has_log || !is_defined(connection, "vsamt_checksum")) return;
@@ -140,7 +134,48 @@ void check_checksum(Connection& connection, CheckReport& report) {
              "its contents have changed since this backup was made");
 }
 
+// SQLite takes an unknown version to mean that the file is only to be read.
+void check_write_version(Connection& connection, CheckReport& report) {
+  constexpr int write_version_byte = 18;
+  constexpr std::uint8_t newest_version = 2;
+  sqlite3_file* file = nullptr;
+  sqlite3_file_control(connection.handle(), "main", SQLITE_FCNTL_FILE_POINTER, &file);
+  std::uint8_t version = 0;
+  file->pMethods->xRead(file, &version, 1, write_version_byte);
+  if (version <= newest_version) return;
+  report.add(Grade::beyond_rebuild, file_subject, "its header is damaged, so it cannot be written");
+}
+
+bool views_are_sound(Connection& connection, NameChecksums& names, CheckReport& report) {
+  return report.attempt(Grade::rebuildable, "the views", [&] { verify_views(connection, names); });
+}
+
+// This finds an object's first wrong checksum. The engine's audit then names each record.
+void check_objects(Connection& connection, PageFile& pages, RowChecksums& rows,
+                   const Inventory& inventory, CheckReport& report) {
+  using ArrayKind = ChecksumArray::Kind;
+  const auto verify = [&](ArrayKind kind, ObjectId id, Grade grade, const std::string& subject) {
+    try {
+      const std::uint64_t unconverted = verify_rows(connection, rows, kind, id);
+      if (kind != ArrayKind::counters) report.without_checksum += unconverted;
+      return true;
+    } catch (const ChecksumFailure& failure) {
+      report.add(grade, subject, failure.cause());
+      return false;
+    }
+  };
+  verify(ArrayKind::counters, {}, Grade::suspect, file_subject);
+  for (const Inventory::IndexItem& index : inventory.indexes) {
+    if (!verify(ArrayKind::index, index.id, Grade::rebuildable, index.title)) continue;
+    check_tree(pages, index, count_rows(connection, "vsamt_pages", page_range(index.id)), report);
+  }
+  for (const ObjectId table : inventory.tables) {
+    verify(ArrayKind::data, table, Grade::suspect, file_subject);
+  }
+}
+
 void check_definitions(Connection& connection, CheckReport& report) {
+  verify_table_definitions(connection);
   for (const std::string& table : own_tables(connection)) {
     for (const char* verb : guarded_verbs) {
       if (is_defined(connection, table + "_" + verb)) continue;
@@ -177,8 +212,8 @@ void check_ownership(Connection& connection, const Inventory& inventory, CheckRe
 
 }  // namespace
 
-void check_file(Connection& connection, PageFile& pages, const Inventory& inventory,
-                CheckReport& report) {
+void check_file(Connection& connection, PageFile& pages, NameChecksums& names, RowChecksums& rows,
+                const Inventory& inventory, CheckReport& report) {
   report.attempt(Grade::beyond_rebuild, file_subject, [&] {
     Statement integrity(connection, "PRAGMA integrity_check(20)");
     for (bool more = integrity.run(); more; more = integrity.step()) {
@@ -189,12 +224,12 @@ void check_file(Connection& connection, PageFile& pages, const Inventory& invent
     }
   });
   report.attempt(Grade::beyond_rebuild, file_subject, [&] {
-    check_definitions(connection, report);
-    for (const Inventory::IndexItem& index : inventory.indexes) {
-      check_tree(pages, index, count_rows(connection, "vsamt_pages", page_range(index.id)), report);
-    }
-    if (inventory.complete) check_ownership(connection, inventory, report);
+    check_write_version(connection, report);
     check_checksum(connection, report);
+    check_definitions(connection, report);
+    if (FormatNumber(connection).has_checksums()) views_are_sound(connection, names, report);
+    check_objects(connection, pages, rows, inventory, report);
+    if (inventory.complete) check_ownership(connection, inventory, report);
   });
 }
 
@@ -203,24 +238,30 @@ void store_checksum(Connection& connection) {
   Statement(connection, "INSERT INTO vsamt_checksum VALUES(?)").run(checksum_of_rows(connection));
 }
 
-void keep_only_in_file(Connection& connection, const Inventory& inventory) {
+void keep_only_in_file(Connection& connection, NameChecksums& names, RowChecksums& rows,
+                       const Inventory& inventory) {
   create_format(connection);
   for (const Unowned& unowned : unowned_rows(connection, inventory)) {
     for (const std::string& range : unowned.ranges) {
       connection.execute(fmt::format("DELETE FROM {} WHERE {}", unowned.table, range));
     }
   }
+  erase_wrong_counters(connection, rows);
   const std::vector<std::uint64_t> highest = highest_ids(inventory);
   for (const std::uint64_t slot : lagging_id_counters(connection, highest)) {
     Statement(connection, "INSERT OR REPLACE INTO vsamt_counters VALUES(?,?)")
         .run(slot, highest[slot]);
   }
+  accept_rows(connection, rows);
   for (const std::string& table : own_tables(connection)) guard(connection, table);
+  if (CheckReport ignored; !views_are_sound(connection, names, ignored)) {
+    drop_all_views(connection, names);
+  }
   if (!is_defined(connection, "vsamt_columns")) return;
   for (const std::string& owner :
        column_of(connection,
                  "SELECT data_set FROM vsamt_columns EXCEPT SELECT name FROM vsamt_dictionary")) {
-    replace_views(connection, owner, {});
+    replace_views(connection, names, owner, {});
   }
 }
 

@@ -1,26 +1,32 @@
 #pragma once
 
 #include "engine/store/paged/page.h"
-#include "engine/store/sqlite/connection.h"
+#include "engine/store/sqlite/blob_writer.h"
+#include "engine/store/sqlite/row_checksums.h"
 
 namespace vsamt::store::sqlite {
 
-// Index pages as rows of one table.
+// Index pages as rows of one table, each with its checksum.
 class PageRows final : public PageFile {
  public:
-  explicit PageRows(Connection& connection);
+  PageRows(Connection& connection, RowChecksums& checksums);
 
   bool load(PageId id, PageBytes& bytes) override;
   void insert(PageId id, const PageBytes& bytes) override;
   void update(PageId id, const PageBytes& bytes) override;
+
+  // One page, or a whole index.
   void erase(PageId first, PageId last) override;
   std::optional<PageId> highest(PageId first, PageId last) override;
   [[noreturn]] void report_damage(PageId id) override;
 
  private:
+  [[nodiscard]] ChecksumArray checksums_of(PageId id) const;
+
   Connection& connection_;
+  RowChecksums& checksums_;
   BlobCursor reader_;
-  BlobCursor writer_;
+  BlobWriter writer_;
   Statement insert_;
   Statement erase_;
   Statement highest_;

@@ -11,9 +11,9 @@
 #include "base/text.h"
 #include "engine/store/sqlite/cell_sql.h"
 #include "engine/store/sqlite/exact_numbers.h"
+#include "engine/store/sqlite/format.h"
 #include "engine/store/sqlite/long_arithmetic.h"
 #include "engine/store/sqlite/result_format.h"
-#include "engine/store/sqlite/views.h"
 
 namespace vsamt::store::sqlite {
 namespace {
@@ -28,12 +28,6 @@ constexpr const char* only_reads =
 std::string_view text_at(sqlite3_stmt* row, int column) {
   const auto* text = static_cast<const char*>(sqlite3_column_blob(row, column));
   return text ? std::string_view(text, sqlite3_column_bytes(row, column)) : "";
-}
-
-std::string quoted_name(std::string_view name) {
-  std::string text = "\"";
-  for (const char c : name) text.append(c == '"' ? 2 : 1, c);
-  return text + '"';
 }
 
 class Query {

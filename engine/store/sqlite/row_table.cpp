@@ -31,18 +31,19 @@ void read_whole(BlobCursor& cursor, Buffer& target) {
 
 }  // namespace
 
-RowTable::RowTable(Connection& connection, ObjectId id)
+RowTable::RowTable(Connection& connection, RowChecksums& checksums, ObjectId id)
     : connection_(connection),
       shelf_(id),
+      data_checksums_(checksums, ChecksumArray::Kind::data, id),
+      links_checksums_(checksums, ChecksumArray::Kind::links, id),
       readers_{Reader{{connection, shelf_.name, "data", BlobCursor::Mode::read}},
                Reader{{connection, shelf_.name, "data", BlobCursor::Mode::read}}},
-      writer_(connection, shelf_.name, "data", BlobCursor::Mode::write),
+      writer_(connection, shelf_.name),
       links_reader_(connection, shelf_.name, "links", BlobCursor::Mode::read),
       insert_one_(connection, insert_sql(shelf_.name, 1, "(?,?,?)")),
       insert_batch_(connection, insert_sql(shelf_.name, insert_batch_rows, "(?,?,?)")),
       append_batch_(connection, insert_sql(shelf_.name, insert_batch_rows, "(NULL,?,?)")),
       highest_id_(connection, "SELECT max(id) FROM " + shelf_.name),
-      update_(connection, "UPDATE OR FAIL " + shelf_.name + " SET data=?2 WHERE id=?1"),
       relink_(connection, "UPDATE OR FAIL " + shelf_.name + " SET links=?2 WHERE id=?1"),
       erase_(connection, "DELETE FROM " + shelf_.name + " WHERE id=?"),
       first_after_(connection,
@@ -63,40 +64,43 @@ BlobCursor& RowTable::reader_for(Serial row) {
   return readers_[chosen].cursor;
 }
 
+// The reading cursors map pages, where the writing one copies them. But a program that has just
+// updated a record will probably update this one, and then one seek serves both.
+BlobCursor* RowTable::seek(Serial row) {
+  if (std::exchange(just_updated_, false) && writer_.is_open()) return writer_.seek(id_of(row));
+  BlobCursor& cursor = reader_for(row);
+  return cursor.seek(id_of(row)) ? &cursor : nullptr;
+}
+
 std::optional<Bytes> RowTable::read(Serial row) {
-  if (row == no_row) return std::nullopt;
+  if (row == no_row || raw(row) > ChecksumArray::highest_number) return std::nullopt;
   if (row == cached_row_) return data_;
   flush_inserts_up_to(row);
   if (erased_.contains(row)) return std::nullopt;
 
-  // The reading cursor maps pages, where the writing one copies them. But a program that has just
-  // updated a record will probably update this one, and then one seek serves both.
-  const bool for_update = std::exchange(just_updated_, false) && writer_.is_open();
-  BlobCursor& cursor = for_update ? writer_ : reader_for(row);
   cached_row_ = no_row;
-  if (!cursor.seek(id_of(row))) return std::nullopt;
-  if (for_update) writer_row_ = row;
-  read_whole(cursor, data_);
+  data_checksums_.prefetch(raw(row));
+  BlobCursor* const cursor = seek(row);
+  if (cursor) read_whole(*cursor, data_);
+  data_checksums_.confirm(raw(row), cursor ? checksum_of(data_) : no_checksum);
+  if (!cursor) return std::nullopt;
   cached_row_ = row;
   return data_;
 }
 
-void RowTable::require_row(BlobCursor& cursor, Serial row) {
-  flush_inserts_up_to(row);
-  if (!cursor.seek(id_of(row))) {
-    connection_.report_damage(fmt::format("row {} of {} is missing", id_of(row), shelf_.name));
-  }
-}
-
 Bytes RowTable::links(Serial row) {
-  require_row(links_reader_, row);
+  flush_inserts_up_to(row);
+  if (!links_reader_.seek(id_of(row))) data_checksums_.fail(raw(row), "missing");
   read_whole(links_reader_, links_);
+  links_checksums_.confirm(raw(row), checksum_of_links(links_));
   return links_;
 }
 
 void RowTable::insert(Serial row, Bytes data, Bytes links) {
   if (erased_.size() > most_erases_behind_inserts || erased_.contains(row)) flush_erases();
   if (!new_rows_.empty() && row < new_rows_.back().serial) flush_inserts();
+  data_checksums_.add(raw(row), checksum_of(data));
+  if (!links.empty()) links_checksums_.set(raw(row), checksum_of_links(links));
   new_rows_.push_back({row, new_bytes_.size(), data.size(), links.size()});
   new_bytes_ += data;
   new_bytes_ += links;
@@ -106,14 +110,9 @@ void RowTable::insert(Serial row, Bytes data, Bytes links) {
 }
 
 void RowTable::update(Serial row, Bytes data) {
-  if (row != writer_row_ || !writer_.is_open()) require_row(writer_, row);
-  if (writer_.size() == data.size()) {
-    writer_.write(data);
-    writer_row_ = row;
-  } else {
-    update_.run(id_of(row), data);
-    writer_row_ = no_row;
-  }
+  flush_inserts_up_to(row);
+  if (!writer_.write(id_of(row), data)) data_checksums_.fail(raw(row), "missing");
+  data_checksums_.set(raw(row), checksum_of(data));
   data_ = data;
   cached_row_ = row;
   just_updated_ = true;
@@ -121,13 +120,15 @@ void RowTable::update(Serial row, Bytes data) {
 
 void RowTable::relink(Serial row, Bytes links) {
   flush_inserts_up_to(row);
-  writer_row_ = no_row;
+  writer_.forget_row();
   relink_.run(id_of(row), links);
+  links_checksums_.set(raw(row), checksum_of_links(links));
 }
 
 void RowTable::erase(Serial row) {
   flush_inserts_up_to(row);
-  cached_row_ = writer_row_ = no_row;
+  cached_row_ = no_row;
+  writer_.forget_row();
   erased_.insert(row);
   if (erased_.bytes() >= erase_batch_bytes) flush_erases();
 }
@@ -135,15 +136,26 @@ void RowTable::erase(Serial row) {
 std::optional<Serial> RowTable::neighbour(Statement& query, Serial row, std::uint64_t limit) {
   flush();
   if (!query.run(id_of(row), limit)) return std::nullopt;
-  return Serial{query.take_number() - shelf_.base};
+  const std::uint64_t found = query.take_number() - shelf_.base;
+  if (found > ChecksumArray::highest_number)
+    data_checksums_.fail(raw(row), "another table's row is beside it");
+  data_checksums_.confirm_present(found);
+  return Serial{found};
 }
 
 std::optional<Serial> RowTable::first_after(Serial row) {
-  return neighbour(first_after_, row, shelf_.last);
+  const std::optional<Serial> found = neighbour(first_after_, row, shelf_.last);
+  if (found && *found <= row) data_checksums_.fail(raw(*found), "out of order");
+  data_checksums_.confirm_absent(raw(row) + 1,
+                                 found ? raw(*found) : ChecksumArray::highest_number + 1);
+  return found;
 }
 
 std::optional<Serial> RowTable::last_before(Serial row) {
-  return neighbour(last_before_, row, shelf_.base);
+  const std::optional<Serial> found = neighbour(last_before_, row, shelf_.base);
+  if (found && *found >= row) data_checksums_.fail(raw(*found), "out of order");
+  data_checksums_.confirm_absent(raw(found.value_or(no_row)) + 1, raw(row));
+  return found;
 }
 
 void RowTable::clear() {
@@ -155,6 +167,8 @@ void RowTable::clear() {
   connection_.execute(
       "DELETE FROM " + shelf_.name +
       (shared ? fmt::format(" WHERE id BETWEEN {} AND {}", shelf_.base, shelf_.last) : ""));
+  data_checksums_.clear();
+  links_checksums_.clear();
 }
 
 void RowTable::flush() {
@@ -190,12 +204,17 @@ void RowTable::flush_inserts() {
 }
 
 void RowTable::flush_erases() {
-  erased_.for_each([&](Serial row) { erase_.run(id_of(row)); });
+  erased_.for_each([&](Serial row) {
+    erase_.run(id_of(row));
+    data_checksums_.set(raw(row), no_checksum);
+    links_checksums_.set(raw(row), no_checksum);
+  });
   erased_.clear();
 }
 
 void RowTable::forget() {
-  cached_row_ = writer_row_ = no_row;
+  cached_row_ = no_row;
+  writer_.forget_row();
   new_rows_.clear();
   new_bytes_.clear();
   erased_.clear();

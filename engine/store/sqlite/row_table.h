@@ -2,18 +2,20 @@
 
 #include <vector>
 
+#include "engine/store/sqlite/blob_writer.h"
 #include "engine/store/sqlite/connection.h"
 #include "engine/store/sqlite/format.h"
+#include "engine/store/sqlite/row_checksums.h"
 #include "engine/store/sqlite/row_set.h"
 #include "engine/store/store.h"
 
 namespace vsamt::store::sqlite {
 
 // A Table as SQLite rows. Inserts and erases wait in bounded batches; a row is in at most one of
-// them.
+// them. Whatever SQLite answers, "no such row" included, is confirmed by the checksums.
 class RowTable final : public Table {
  public:
-  RowTable(Connection& connection, ObjectId id);
+  RowTable(Connection& connection, RowChecksums& checksums, ObjectId id);
 
   std::optional<Bytes> read(Serial row) override;
   Bytes links(Serial row) override;
@@ -48,7 +50,7 @@ class RowTable final : public Table {
   [[nodiscard]] std::uint64_t id_of(Serial row) const { return shelf_.base + raw(row); }
   [[nodiscard]] std::optional<Serial> neighbour(Statement& query, Serial row, std::uint64_t limit);
   [[nodiscard]] BlobCursor& reader_for(Serial row);
-  void require_row(BlobCursor& cursor, Serial row);
+  [[nodiscard]] BlobCursor* seek(Serial row);
   void flush_inserts_up_to(Serial row) {
     if (!new_rows_.empty() && row >= new_rows_.front().serial) flush_inserts();
   }
@@ -58,21 +60,21 @@ class RowTable final : public Table {
 
   Connection& connection_;
   Shelf shelf_;
+  ChecksumArray data_checksums_;
+  ChecksumArray links_checksums_;
   std::array<Reader, 2> readers_;
-  BlobCursor writer_;
+  BlobWriter writer_;
   BlobCursor links_reader_;
   Statement insert_one_;
   Statement insert_batch_;
   Statement append_batch_;
   Statement highest_id_;
-  Statement update_;
   Statement relink_;
   Statement erase_;
   Statement first_after_;
   Statement last_before_;
 
   Serial cached_row_ = no_row;  // What `data_` holds.
-  Serial writer_row_ = no_row;  // Where `writer_` stands, if it is open.
   std::size_t browsing_reader_ = 0;
   bool just_updated_ = false;
   Buffer data_;

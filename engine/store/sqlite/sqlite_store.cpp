@@ -14,16 +14,16 @@
 #include "engine/store/sqlite/format.h"
 #include "engine/store/sqlite/gathered_log.h"
 #include "engine/store/sqlite/query.h"
+#include "engine/store/sqlite/query_check.h"
 #include "engine/store/sqlite/views.h"
 
 namespace vsamt::store {
 namespace sqlite {
 namespace {
 
-using Text = Statement::Text;
-
 // The rest of the cache holds SQLite's changed pages. Clean ones are mapped, and take no heap.
-constexpr std::size_t index_share_in_eighths = 3;
+constexpr std::size_t index_sixteenths = 6;
+constexpr std::size_t checksum_sixteenths = 1;
 
 // Even a reader must wait while another connection recovers the log, or removes it on closing.
 constexpr std::chrono::milliseconds shortest_busy_wait{10'000};
@@ -89,7 +89,8 @@ SqliteStore::SqliteStore(const StoreOptions& options, Role role)
     : options_(options),
       role_(role),
       connection_(options.database),
-      pages_(page_rows_, options.cache_bytes / 8 * index_share_in_eighths) {}
+      checksums_(connection_, format_, dictionary_, options.cache_bytes / 16 * checksum_sixteenths),
+      pages_(page_rows_, options.cache_bytes / 16 * index_sixteenths) {}
 
 SqliteStore::~SqliteStore() {
   rollback(Turn::release);
@@ -179,8 +180,9 @@ void SqliteStore::refuse_log() const {
 // SQLite turns this into a number of pages at once, so a new file needs it again when it has our
 // page size.
 void SqliteStore::limit_cache() {
-  connection_.execute(fmt::format("PRAGMA cache_size=-{}",
-                                  options_.cache_bytes / 8 * (8 - index_share_in_eighths) / 1024));
+  connection_.execute(fmt::format(
+      "PRAGMA cache_size=-{}",
+      options_.cache_bytes / 16 * (16 - index_sixteenths - checksum_sixteenths) / 1024));
 }
 
 bool SqliteStore::in_transaction() const {
@@ -244,6 +246,7 @@ bool SqliteStore::start_transaction(Access access) {
     formatted_ = true;
   }
   access_ = access;
+  if (access == Access::write) migration_.begin_write();
   return changed;
 }
 
@@ -258,6 +261,7 @@ void SqliteStore::commit(Turn turn) {
                   Error::Kind::storage);
     }
     flush();
+    migration_.before_commit();
   }
   connection_.close_cursors();
   if (access_ == Access::write) {
@@ -325,6 +329,7 @@ void SqliteStore::flush() {
   for (auto& [id, table] : tables_) table.flush();
   pages_.flush();
   counters_.flush();
+  checksums_.flush();
   connection_.close_cursors();
 }
 
@@ -333,40 +338,37 @@ void SqliteStore::forget() {
   for (auto& [id, table] : tables_) table.forget();
   pages_.forget();
   counters_.forget();
+  checksums_.forget();
+  format_.forget();
 }
 
 std::optional<Buffer> SqliteStore::get(std::string_view kind, std::string_view name) {
-  if (!formatted_ || !get_.run(Text{kind}, Text{name})) return std::nullopt;
-  Buffer value(get_.bytes());
-  get_.reset();
-  return value;
+  return formatted_ ? dictionary_.get(kind, name) : std::nullopt;
 }
 
 std::vector<std::string> SqliteStore::names(std::string_view kind) {
-  std::vector<std::string> found;
-  for (bool more = formatted_ && names_.run(Text{kind}); more; more = names_.step()) {
-    found.emplace_back(names_.bytes());
-  }
-  return found;
+  return formatted_ ? dictionary_.names(kind) : std::vector<std::string>();
 }
 
 void SqliteStore::put(std::string_view kind, std::string_view name, Bytes value) {
-  put_.run(Text{kind}, Text{name}, value);
+  dictionary_.put(kind, name, value);
 }
 
 void SqliteStore::remove(std::string_view kind, std::string_view name) {
-  remove_.run(Text{kind}, Text{name});
+  dictionary_.remove(kind, name);
 }
 
 void SqliteStore::set_views(std::string_view owner, const std::vector<View>& views) {
   schema_.complete();
-  replace_views(connection_, owner, views);
+  replace_views(connection_, dictionary_.checksums(), owner, views);
 }
 
 void SqliteStore::query(std::string_view sql, RowSink& sink) {
   if (!formatted_) throw Error(name() + ": the database is empty; migrate a file into it first");
   if (access_ == Access::write) flush();
   schema_.complete();
+  if (format_.has_checksums())
+    verify_for_query(connection_, dictionary_.checksums(), checksums_, sql);
   run_query(connection_, sql, sink);
 }
 
@@ -384,14 +386,15 @@ void SqliteStore::query_until(std::atomic<bool>& stop, std::string_view sql, Row
 void SqliteStore::verify(const Inventory& inventory, CheckReport& report) {
   if (access_ == Access::write) flush();
   schema_.complete();
-  if (formatted_) check_file(connection_, page_rows_, inventory, report);
+  if (formatted_)
+    check_file(connection_, page_rows_, dictionary_.checksums(), checksums_, inventory, report);
 }
 
 void SqliteStore::keep_only(const Inventory& inventory) {
   flush();
   forget();
   schema_.complete();
-  keep_only_in_file(connection_, inventory);
+  keep_only_in_file(connection_, dictionary_.checksums(), checksums_, inventory);
 }
 
 ObjectId SqliteStore::create(Kind kind) {
@@ -404,7 +407,7 @@ ObjectId SqliteStore::create(Kind kind) {
 }
 
 Table& SqliteStore::table(ObjectId id) {
-  return tables_.try_emplace(id, connection_, id).first->second;
+  return tables_.try_emplace(id, connection_, checksums_, id).first->second;
 }
 
 // The length is part of the name because a rollback lets an id be given out again.

@@ -10,6 +10,7 @@
 #include "engine/store/sqlite/counter_rows.h"
 #include "engine/store/sqlite/lazy_schema.h"
 #include "engine/store/sqlite/lock_file.h"
+#include "engine/store/sqlite/migration.h"
 #include "engine/store/sqlite/named_ranges.h"
 #include "engine/store/sqlite/page_rows.h"
 #include "engine/store/sqlite/row_table.h"
@@ -79,12 +80,12 @@ class SqliteStore final : public Store {
   Statement begin_write_{connection_, "BEGIN IMMEDIATE"};
   Statement commit_{connection_, "COMMIT"};
   Statement data_version_{connection_, "PRAGMA data_version"};
-  Statement get_{connection_, "SELECT value FROM vsamt_dictionary WHERE kind=? AND name=?"};
-  Statement names_{connection_, "SELECT name FROM vsamt_dictionary WHERE kind=? ORDER BY name"};
-  Statement put_{connection_, "INSERT OR REPLACE INTO vsamt_dictionary VALUES(?,?,?)"};
-  Statement remove_{connection_, "DELETE FROM vsamt_dictionary WHERE kind=? AND name=?"};
-  CounterRows counters_{connection_};
-  PageRows page_rows_{connection_};
+  FormatNumber format_{connection_};
+  DictionaryRows dictionary_{connection_, format_};
+  RowChecksums checksums_;
+  Migration migration_{connection_, schema_, format_, dictionary_, checksums_};
+  CounterRows counters_{connection_, checksums_};
+  PageRows page_rows_{connection_, checksums_};
   PageCache pages_;
   std::map<ObjectId, RowTable> tables_;
   std::map<std::pair<ObjectId, std::size_t>, PagedIndex> indexes_;

@@ -3,11 +3,13 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <charconv>
 #include <numeric>
 
 #include "base/text.h"
 #include "engine/store/sqlite/cell_sql.h"
 #include "engine/store/sqlite/format.h"
+#include "engine/store/sqlite/view_checksums.h"
 
 namespace vsamt::store::sqlite {
 namespace {
@@ -91,7 +93,7 @@ std::string view_sql(const View& view, const std::string& name) {
 }
 
 // Views count through bytes and table entries by joining vsamt_numbers.
-void extend_numbers(Connection& connection, const View& view) {
+void extend_numbers(Connection& connection, NameChecksums& checksums, const View& view) {
   std::uint64_t highest = 1;
   for (const Variable& variable : view.variables)
     highest = std::max<std::uint64_t>(highest, variable.most);
@@ -102,6 +104,7 @@ void extend_numbers(Connection& connection, const View& view) {
             "WITH RECURSIVE n(i)AS(SELECT 1 UNION ALL SELECT i+1 FROM n WHERE i<?)"
             "INSERT OR IGNORE INTO vsamt_numbers SELECT i FROM n")
       .run(highest);
+  note_numbers(checksums, highest);
 }
 
 std::string free_name(Connection& connection, const std::string& wanted) {
@@ -130,39 +133,51 @@ void list_columns(Connection& connection, std::string_view owner, const std::str
   }
 }
 
-void drop_views(Connection& connection, std::string_view owner) {
+void drop_views(Connection& connection, NameChecksums& checksums, std::string_view owner) {
   std::string sql;
-  Statement names(connection,
-                  "SELECT DISTINCT printf('DROP VIEW IF EXISTS \"%w\";',view_name)"
-                  "FROM vsamt_columns WHERE data_set=?");
-  for (bool more = names.run(Text{owner}); more; more = names.step()) sql += names.bytes();
+  Statement names(connection, "SELECT DISTINCT view_name FROM vsamt_columns WHERE data_set=?");
+  for (bool more = names.run(Text{owner}); more; more = names.step()) {
+    sql += "DROP VIEW IF EXISTS " + quoted_name(names.bytes()) + ";";
+    checksums.remove(view_checksum_kind, names.bytes());
+  }
   connection.execute(sql);
   Statement(connection, "DELETE FROM vsamt_columns WHERE data_set=?").run(Text{owner});
 }
 
 }  // namespace
 
-bool is_defined(Connection& connection, std::string_view name) {
-  return Statement(connection, "SELECT 1 FROM sqlite_schema WHERE name=? COLLATE NOCASE")
-      .run(Text{name});
-}
-
-void replace_views(Connection& connection, std::string_view owner, const std::vector<View>& views) {
+void replace_views(Connection& connection, NameChecksums& checksums, std::string_view owner,
+                   const std::vector<View>& views) {
   if (is_defined(connection, "vsamt_columns")) {
-    drop_views(connection, owner);
+    drop_views(connection, checksums, owner);
   } else if (!views.empty()) {
-    create_guarded(connection, "vsamt_numbers", "(i INTEGER PRIMARY KEY)");
-    create_guarded(connection, "vsamt_columns",
-                   "(data_set TEXT,view_name TEXT,position INTEGER,column_name TEXT,type TEXT,"
-                   "field TEXT,picture TEXT,scale INTEGER,bytes INTEGER,wide INTEGER,"
-                   "PRIMARY KEY(data_set,view_name,position))WITHOUT ROWID");
+    create_guarded(connection, "vsamt_numbers");
+    create_guarded(connection, "vsamt_columns");
   }
   for (const View& view : views) {
     const std::string name = free_name(connection, view.name);
-    extend_numbers(connection, view);
-    connection.execute(view_sql(view, name));
+    const std::string sql = view_sql(view, name);
+    extend_numbers(connection, checksums, view);
+    connection.execute(sql);
     list_columns(connection, owner, name, view);
+    add_view_checksum(connection, checksums, owner, name, sql);
   }
+}
+
+// Reads back the end of what records_sql wrote.
+std::optional<ObjectId> table_under_view(std::string_view sql) {
+  const auto number_after = [&](std::string_view text) -> std::optional<std::uint64_t> {
+    const std::size_t at = sql.find(text);
+    if (at == std::string_view::npos) return std::nullopt;
+    sql.remove_prefix(at + text.size());
+    std::uint64_t number = 0;
+    std::from_chars(sql.data(), sql.data() + sql.size(), number);
+    return number;
+  };
+  const auto shelf = number_after(" FROM vsamt_records_");
+  const auto base = number_after(" WHERE id BETWEEN ");
+  if (!shelf || !base) return std::nullopt;
+  return Shelf::table_at(static_cast<std::uint32_t>(*shelf), *base);
 }
 
 }  // namespace vsamt::store::sqlite
