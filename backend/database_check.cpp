@@ -27,6 +27,7 @@ class DatabaseCheck {
     inventory_.complete = report_.attempt(lost, "the dictionary", [&] { check_dictionary(); }) &&
                           report_.beyond_rebuild == 0;
     run_unit_.store().verify(inventory_, report_);
+    if (report_.skips_records) return std::move(report_);
     for (const auto& [name, network] : networks_) engine::audit(*network, title_of(name), report_);
     return std::move(report_);
   }

@@ -39,6 +39,10 @@ struct Flaw {
 
 // What a check of a database found. It counts every flaw, and lists the first few of each subject.
 struct CheckReport {
+  // Only PostgreSQL sets these two, so the central version's messages leave them out.
+  std::vector<std::string> notes;  // Advice, and no flaw.
+  bool skips_records = false;      // The store cannot look records up until it is rebuilt.
+
   std::vector<Flaw> flaws;
   std::uint64_t warnings = 0;
   std::uint64_t rebuildable = 0;

@@ -35,7 +35,13 @@ void print_check_as_json(const CheckReport& found) {
     json.open_object().key("grade").string(grade_names[raw(flaw.grade)]);
     json.key("subject").string(flaw.subject).key("text").string(flaw.text).close_object();
   }
-  fmt::print("{}\n", json.close_array().close_object().text());
+  json.close_array();
+  if (!found.notes.empty()) {
+    json.key("notes").open_array();
+    for (const std::string& note : found.notes) json.string(note);
+    json.close_array();
+  }
+  fmt::print("{}\n", json.close_object().text());
 }
 
 const char* verdict_of(const CheckReport& found) {
@@ -49,6 +55,7 @@ const char* verdict_of(const CheckReport& found) {
 }
 
 void print_check_as_text(const CheckReport& found) {
+  for (const std::string& note : found.notes) report("note: " + note);
   for (const Flaw& flaw : found.flaws) {
     fmt::print("{}: {}: {}\n", grade_names[raw(flaw.grade)], flaw.subject, flaw.text);
   }

@@ -105,6 +105,9 @@ TEST_CASE_FIXTURE(Moved, "check names a dropped part that holds no data, and a r
 TEST_CASE_FIXTURE(Moved, "an index may have any name, and is not made again over equal keys") {
   damage("DROP INDEX records_key;CREATE UNIQUE INDEX mine ON records(key)");
   CHECK(vsamt({"check"}).code == 0);
+  damage("DROP INDEX mine");
+  CHECK(vsamt({"check"}).out == Containing{"records 0,"});  // Each would cost a scan of them all.
+  CHECK(vsamt({"check", "--rebuild"}).out == Containing{"records 8,"});
   damage(
       "ALTER TABLE records DROP CONSTRAINT records_pkey;"
       "INSERT INTO records SELECT id,data,links FROM records WHERE data='S2'");

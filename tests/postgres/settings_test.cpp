@@ -63,6 +63,14 @@ TEST_CASE_FIXTURE(Administered, "every change can be made under a publication of
             .out == "t|\n");
 }
 
+TEST_CASE_FIXTURE(Administered, "check says if data checksums are off, and exits as it would") {
+  const bool are_off = admin.run_as_text("SHOW data_checksums").bytes() == "off";
+  const Outcome found = vsamt({"check"});
+  CHECK(found.code == 0);
+  CHECK((found.err == Containing{"data checksums are off"}) == are_off);
+  CHECK((vsamt({"check", "--json"}).out == Containing{"data checksums are off"}) == are_off);
+}
+
 struct Encodings : TestDatabase {
   Encodings() {
     write("r.cpy", "       01 R.\n       05 K PIC X.\n       05 T PIC X(6).\n");
@@ -110,6 +118,7 @@ TEST_CASE_FIXTURE(Encodings, "one that is in use goes on working, and check says
   relabel(name, "SQL_ASCII");
   CHECK(vsamt(load_plain).code <= 4);
   CHECK(vsamt({"unload", "PLAIN", "-"}).out == "1Miller");
+  CHECK(vsamt({"check"}).err == Containing{"move the data there with vsamt backup"});
   CHECK(load("NAMES").err == Containing{"encoding is SQL_ASCII"});
 }
 

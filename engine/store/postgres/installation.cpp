@@ -160,6 +160,17 @@ bool verify_parts(Connection& connection, CheckReport& report) {
   return has_data_indexes;
 }
 
+void note_server_settings(Connection& connection, CheckReport& report) {
+  if (connection.run("SELECT current_setting('data_checksums')").bytes() != "on") {
+    report.notes.emplace_back(
+        "the server's data checksums are off, so a byte that its disk changes may go unnoticed; "
+        "turn them on with pg_checksums");
+  }
+  if (const std::string problem = connection.wrong_encoding(); !problem.empty()) {
+    report.notes.push_back(problem + ", and move the data there with vsamt backup and restore");
+  }
+}
+
 void renew_parts(Connection& connection) {
   for (const Part& part : missing_parts(connection)) renew(connection, part);
 }

@@ -26,6 +26,9 @@ void require_known_format(const Connection& connection, std::uint64_t format);
 // data is among them: without it, each look-up reads a whole table.
 [[nodiscard]] bool verify_parts(Connection& connection, CheckReport& report);
 
+// Reports settings of the server that the user should know about.
+void note_server_settings(Connection& connection, CheckReport& report);
+
 // Makes the missing parts again, but for the views.
 void renew_parts(Connection& connection);
 void renew_data_indexes(Connection& connection);

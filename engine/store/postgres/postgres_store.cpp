@@ -180,9 +180,15 @@ class PostgresStore final : public Store {
   void verify(const Inventory& inventory, CheckReport& report) override {
     if (!transaction_.has_tables) return;
     report.attempt(Flaw::Grade::beyond_rebuild, "the database", [&] {
+      note_server_settings(connection_, report);
       if (!verify_parts(connection_, report)) {
-        if (transaction_.access != Access::define) return;
-        renew_data_indexes(connection_);  // For a rebuild, which has to check the records first.
+        report.skips_records = true;
+        if (transaction_.access != Access::define) {
+          report.notes.emplace_back("an index is missing, so only a rebuild checks the records");
+          return;
+        }
+        renew_data_indexes(connection_);
+        report.skips_records = false;
       }
       if (transaction_.access == Access::define) send_with_counters();
       verify_ownership(connection_, inventory, report);
