@@ -16,7 +16,8 @@ sys.path.append(str(HERE.parent / "support"))
 import postgres  # noqa: E402
 
 MODES = ("local", "cv", "postgres")
-LEDGERS = ("SHARED", "SINGLE")  # The second has SHAREOPTIONS(2 3).
+SINGLE = "SINGLE"  # It has SHAREOPTIONS(2 3).
+LEDGERS = ("SHARED", SINGLE)
 COPY = "COPY"
 BACKUP_LOAD = "backup"
 WAIT_SECONDS = 10  # Of a patient job. It runs out only if nobody can move.
@@ -35,7 +36,7 @@ cics:
 
 
 def definition(cluster):
-    sharing = "SHAREOPTIONS(2 3)" if cluster == "SINGLE" else ""
+    sharing = "SHAREOPTIONS(2 3)" if cluster == SINGLE else ""
     return f"""\
  DEFINE CLUSTER (NAME({cluster}) KEYS(1 0) REUSE -
    RECORDSIZE({RECORD_LENGTH} {RECORD_LENGTH}) {sharing})

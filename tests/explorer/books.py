@@ -67,6 +67,14 @@ class Replacement(Work):
     load: str = FIRST_LOAD
 
 
+@dataclass
+class ExclusiveUse:
+    job: str
+    file: str
+    began: int
+    ended: int
+
+
 class Books:
     """One schedule's. The checks are made at its end, when every outcome is known."""
 
@@ -75,6 +83,7 @@ class Books:
         self.letters = iter(string.ascii_letters)
         self.units = []
         self.replacements = []
+        self.exclusive_uses = []
         self.sightings = []
         self.passes = []
         self.faults = []
@@ -91,6 +100,11 @@ class Books:
         """Call it before the job that knowingly replaces all of `files` begins."""
         self.replacements.append(Replacement(job, began=self.now, files=files, load=load))
         return self.replacements[-1]
+
+    def exclusive_use(self, job, file):
+        """It begins now. The job moves its end on for as long as it has the file open."""
+        self.exclusive_uses.append(ExclusiveUse(job, file, self.now, self.now))
+        return self.exclusive_uses[-1]
 
     def end(self, work, acknowledged):
         work.ended, work.acknowledged = self.now, acknowledged
@@ -120,6 +134,8 @@ class Books:
             self._check_sighting(kept, owners, *sighting)
         for each in self.passes:
             self._check_pass(*each)
+        for use in self.exclusive_uses:
+            self._check_exclusive_use(kept, use)
         return list(dict.fromkeys(self.faults))
 
     def _check_final(self, file, accounts):
@@ -165,6 +181,12 @@ class Books:
             due = unit.ended <= since and deposit[1:] == (file, account.key, account.load)
             if due and deposit.letter not in account.deposits:
                 self.fault("stale read", f"{job} saw {file} {account}, without {deposit}")
+
+    def _check_exclusive_use(self, kept, use):
+        for unit, deposit in kept:
+            meanwhile = use.began <= unit.began and unit.ended <= use.ended
+            if meanwhile and unit.job != use.job and deposit.file == use.file:
+                self.fault("not exclusive", f"{unit.job} made {deposit} while {use.job} had it")
 
     def _check_pass(self, job, files, whole, snapshot):
         for file, accounts in files.items():

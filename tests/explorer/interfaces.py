@@ -6,6 +6,7 @@ Each verb is a generator, to be called with `yield from`. One that fails raises 
 import json
 import os
 
+from bank import SINGLE
 from books import RECORD_LENGTH, Account
 from schedule import Step
 
@@ -36,6 +37,7 @@ class Program:
         self.unit = self.books.unit(job.name)
         self.since = self.books.now
         self.modes = {}  # Of the open files.
+        self.exclusive_uses = {}
         self.steps_to_live = -1
         begin = job.bank.start if fresh else job.bank.hire
         job.process = begin(self.command, job.patient)
@@ -65,6 +67,8 @@ class Program:
         if self.steps_to_live == 0:
             self.kill()
             raise Ended
+        for use in self.exclusive_uses.values():
+            use.ended = self.books.now
         record = account.record() if account else ""
         label = f"{verb} {file} {(account if account.load else account.key) if account else ''}"
         request = f"{handle or self.handle(file)}{verb:9}{self.dd(file):8}{record}"
@@ -127,11 +131,20 @@ class Program:
             self.job.touched.add(file)
         yield from self.ask(mode, file)
         self.modes[file] = mode
+        if mode in ("i-o", "output") and self.keeps_others_out(file):
+            self.exclusive_uses[file] = self.books.exclusive_use(self.job.name, file)
+
+    def keeps_others_out(self, file):
+        return file == SINGLE
+
+    def closing(self, file):
+        del self.modes[file]
+        if use := self.exclusive_uses.pop(file, None):
+            use.ended = self.books.now
+        return self.ask("close", file)
 
     def close(self, file=None):
-        file = file or self.ledger
-        del self.modes[file]
-        step = self.ask("close", file)
+        step = self.closing(file or self.ledger)
         yield from step if self.modes else self.committing(step)
 
     def read(self, key, file=None):
@@ -204,9 +217,7 @@ class CobolCommitEnd(Cobol):
     arguments = ("run", "--commit", "end", "--")
 
     def close(self, file=None):
-        file = file or self.ledger
-        del self.modes[file]
-        yield from self.ask("close", file)
+        yield from self.closing(file or self.ledger)
 
     def finish(self):
         yield from super().finish()
@@ -220,9 +231,15 @@ class CobolExclusive(Cobol):
     name = "exclusive"
     ledger_handle = "X"
 
+    def keeps_others_out(self, file):
+        return file in (self.ledger, SINGLE)
+
 
 class CobolDispOld(Cobol):
     name = "disp-old"
+
+    def keeps_others_out(self, file):
+        return file in (self.ledger, SINGLE)
 
     def dd(self, file):
         return f"{file}O" if file == self.ledger else file
@@ -270,6 +287,9 @@ class Dml(Program):
 
     def handle(self, file):
         return "d"
+
+    def keeps_others_out(self, file):
+        return False
 
     def open(self, mode, file=None):
         if not self.modes:
