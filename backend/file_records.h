@@ -28,6 +28,7 @@ class FileRecords {
   [[nodiscard]] const engine::Binding& binding() const { return *binding_; }
   [[nodiscard]] const engine::Network& network() const { return *binding_->network; }
 
+  [[nodiscard]] std::uint64_t resets() const { return binding_->currency.watch_resets(*type_); }
   [[nodiscard]] engine::RecordReads& reads() const { return *reads_; }
 
   // The part of an entry's key that is the file's key.

@@ -76,7 +76,7 @@ OpenFile::OpenFile(const protocol::OpenRequest& request, const FilePlan& plan, C
       shortest_record_(std::max({1U, reach(plan.table.key), reach(facts_.prime_key)})) {
   check_access_fits(plan);
   prepare_contents(plan);
-  resets_seen_ = records_.type().resets->value();
+  resets_seen_ = records_.resets();
   broken_snapshots_seen_ = records_.reads().broken_snapshots();
   undone_emptyings_seen_ = records_.reads().undone_emptyings();
   if (cluster.open_files == 0) cluster.is_being_read = false;
@@ -179,7 +179,7 @@ bool OpenFile::adopt(const FilePlan& plan, Cluster& cluster) {
     undone_emptyings_seen_ = records.reads().undone_emptyings();
   }
   if (records.type().counters != records_.type().counters) {
-    resets_seen_ = records.type().resets->value();
+    resets_seen_ = records.resets();
   }
   records_ = std::move(records);
   --cluster_->open_files;
@@ -210,7 +210,7 @@ void OpenFile::empty_again() {
   }
   if (opened_as_.skip_load_mode && !records_.store_refusal()) records_.mark_loaded();
   undone_emptyings_seen_ = records_.reads().undone_emptyings();
-  resets_seen_ = records_.type().resets->value();
+  resets_seen_ = records_.resets();
 }
 
 // Takes account of what has become of the file since its last request.
@@ -219,7 +219,7 @@ void OpenFile::catch_up(const protocol::Request& request) {
   engine::RecordReads& reads = records_.reads();
   if (opened_as_.reset && reads.undone_emptyings() != undone_emptyings_seen_) empty_again();
 
-  const std::uint64_t resets = records_.type().resets->value();
+  const std::uint64_t resets = records_.resets();
   if (resets > resets_seen_ && opened_as_.output) {
     throw Error("another job emptied the file while it was open here; close it and open it again");
   }

@@ -172,7 +172,9 @@ protocol::OpenReply Session::add_file(const protocol::OpenRequest& request) {
 
 protocol::OpenReply Session::open(const protocol::OpenRequest& request) {
   try {
-    if (is_idle() && run_unit_.access() == Access::read) run_unit_.commit(Turn::release);
+    if (!request.keeps_snapshot && is_idle() && run_unit_.access() == Access::read) {
+      run_unit_.commit(Turn::release);
+    }
     return retrying([&] { return add_file(request); });
   } catch (const OpenFailure& failure) {
     sharing_.release_unused();

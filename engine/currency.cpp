@@ -8,13 +8,29 @@ namespace vsamt::engine {
 
 using Kind = SetCurrency::Kind;
 
-Currency::Currency(const Network& network) : network_(network) { clear(); }
+Currency::Currency(const Network& network)
+    : network_(network), resets_seen_(network.records().size()) {
+  clear();
+}
 
 void Currency::clear() {
   run_unit_ = {};
   records_.assign(network_.records().size(), {});
   areas_.assign(network_.areas().size(), {});
   sets_.assign(network_.sets().size(), {});
+}
+
+std::uint64_t Currency::watch_resets(const RecordType& type) {
+  const std::uint64_t resets = type.resets->value();
+  std::optional<std::uint64_t>& seen = resets_seen_[type.ordinal];
+  if (seen == resets) return resets;
+  seen ? clear() : watched_.push_back(&type);
+  seen = resets;
+  return resets;
+}
+
+void Currency::check_resets() {
+  for (const RecordType* type : watched_) watch_resets(*type);
 }
 
 SetCurrency Currency::of(const SetType& set) const {

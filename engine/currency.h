@@ -1,5 +1,7 @@
 #pragma once
 
+#include <cstdint>
+#include <optional>
 #include <vector>
 
 #include "engine/network.h"
@@ -59,12 +61,23 @@ class Currency {
 
   void clear();
 
+  // A file that is emptied uses its db-keys again, so a current record would silently become
+  // another. This clears all currency if the type has been emptied since the last call for it, and
+  // returns its count of resets. Call it before a record of the type may become current. It may
+  // throw store::Retry.
+  std::uint64_t watch_resets(const RecordType& type);
+
+  // The same for every type that has been watched, before currency is used.
+  void check_resets();
+
  private:
   const Network& network_;
   Current run_unit_;
   std::vector<Current> records_;
   std::vector<Current> areas_;
   std::vector<SetCurrency> sets_;
+  std::vector<std::optional<std::uint64_t>> resets_seen_;
+  std::vector<const RecordType*> watched_;
 };
 
 }  // namespace vsamt::engine

@@ -134,6 +134,8 @@ Minor Navigator::begin(bool wait_to_write) {
   locked_in_transaction_ = run_unit_.transactions();
   if (writer) announce_update();
   if (row_of(verb).writes) lock_readied(*record_->area);
+  currency().check_resets();
+  if (row_of(verb).writes) currency().watch_resets(*record_);
   return Minor::ok;
 }
 

@@ -81,6 +81,7 @@ Minor Navigator::return_entry() {
     entry = neighbour(place, step == Step::first || step == Step::next);
     if (!entry) {
       const Serial owner = owner_in(*set_, place.entry);
+      if (set_->owner) currency().watch_resets(*set_->owner);
       currency().place_at_owner(*set_, set_->owner ? set_->owner->dbkey(owner) : DbKey::null);
       result = Minor::end_of_set;
     }
@@ -93,6 +94,7 @@ Minor Navigator::return_entry() {
   if (const Minor minor = shorten(entry->target, reply_.accepted); minor != Minor::ok) return minor;
   Buffer scratch;
   reply_.key = RecordWindow(*member.record, member.key.segments()).show(*stored, scratch);
+  currency().watch_resets(network().type_of(entry->target));
   currency().place_at_member(*set_, entry->target);
   return result;
 }

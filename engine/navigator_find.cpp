@@ -70,6 +70,7 @@ Minor Navigator::find() {
   }
   if (!found.type) return minor;  // A failure, or the owner of a system-owned index.
   if (minor == Minor::ok && found.type != record_) minor = check_retrieval(*found.type);
+  if (minor == Minor::ok) currency().watch_resets(*found.type);
   if (minor == Minor::ok) lock_found(found);
   if (minor == Minor::ok) minor = request_->obtain ? deliver(found) : describe(found);
   if (minor == Minor::ok) currency().reach(*found.type, found.key);
@@ -131,6 +132,7 @@ std::optional<Navigator::FoundEntry> Navigator::neighbour(const SetCurrency& fro
 Minor Navigator::end_of_set(Bytes prefix) {
   const DbKey owner = set_->owner ? set_->owner->dbkey(owner_in(*set_, prefix)) : DbKey::null;
   if (set_->owner) {
+    currency().watch_resets(*set_->owner);
     lock_found({set_->owner, owner});
     if (const Minor minor = describe({set_->owner, owner}); minor != Minor::ok) return minor;
     currency().reach_outside_sets(*set_->owner, owner);

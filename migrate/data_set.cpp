@@ -128,6 +128,7 @@ OpenDataSet::OpenDataSet(frontend::RunUnit& run_unit, const DataSet& data_set, U
                                       .reset = use == Use::reset,
                                       .skip_load_mode = use != Use::read,
                                       .accept_unloaded = true,
+                                      .keeps_snapshot = true,
                                       .sharing = sharing,
                                       .label = data_set.cataloged ? data_set.entry.name : ""};
   if (acb_.open(data_set.entry.name, dd, request) != protocol::AcbError::none) {

@@ -53,13 +53,14 @@ struct OpenRequest {
   bool any_addressing = false;   // Whichever of KEY and ADR the file allows.
   bool skip_load_mode = false;   // With OUT: an unloaded file counts as loaded from now on.
   bool accept_unloaded = false;  // An unloaded file opens for input, or as a path, and is empty.
+  bool keeps_snapshot = false;   // It reads the same state as the files that were closed before it.
 
   Sharing sharing = Sharing::as_defined;
   std::string label;  // What messages call a file that is opened by its FMT; it may be empty.
 
   auto fields() {
     return std::tie(name, alternate_key, keyed, addressed, output, reset, trace, any_addressing,
-                    skip_load_mode, accept_unloaded, sharing, label);
+                    skip_load_mode, accept_unloaded, keeps_snapshot, sharing, label);
   }
 };
 

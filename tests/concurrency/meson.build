@@ -1,6 +1,7 @@
 suites += {
   'concurrency': {
     'sources': files(
+      '../dml/navigator.cpp',
       'ledger.cpp',
       'read_log_test.cpp',
       'stale_files_test.cpp',

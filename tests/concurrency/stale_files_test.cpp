@@ -1,6 +1,7 @@
 // No job empties or deletes a file, or reads on in it, over a change that it did not see.
 
 #include "tests/concurrency/ledger.h"
+#include "tests/dml/navigator.h"
 
 namespace vsamt::test {
 namespace {
@@ -163,6 +164,21 @@ TEST_CASE_FIXTURE(Ledgers, "a file that was read and then deleted leaves no coun
   }
   job.unit.finish();
   CHECK(vsamt({"check"}).code == 0);
+}
+
+TEST_CASE_FIXTURE(Ledgers, "DML's currency does not pass to the records of a reload") {
+  LedgerJob job(*this);
+  Navigator dml(job.unit, "F");
+  REQUIRE(dml("FIND FIRST F-REC WITHIN F-NDX").starts_with("0000"));
+  job.unit.finish();
+  load("F", "07700 08800");
+  SUBCASE("a walk of a set") { CHECK(dml("OBTAIN NEXT F-REC WITHIN F-NDX") == "0306"); }
+  SUBCASE("a walk of an area") { CHECK(dml("OBTAIN NEXT F-REC WITHIN F-AREA") == "0306"); }
+  SUBCASE("ERASE") { CHECK(dml("ERASE F-REC") == "0213"); }
+  CHECK(dml("OBTAIN FIRST F-REC WITHIN F-NDX. OBTAIN NEXT F-REC WITHIN F-NDX").starts_with("0000"));
+  CHECK(dml.areas["F-REC"] == "08800");
+  job.unit.finish();
+  CHECK(contents("F") == "07700 08800");
 }
 
 }  // namespace

@@ -1,6 +1,9 @@
 // Decks and sorts beside other jobs.
 
+#include <sys/stat.h>
+
 #include <atomic>
+#include <fstream>
 #include <future>
 
 #include <fmt/core.h>
@@ -30,6 +33,23 @@ TEST_CASE_FIXTURE(Ledgers, "a deck that writes waits for its turn before it read
   job.unit.finish();
   CHECK(deck.get().code == 0);
   CHECK(contents("F") == "01150 02200 03300");
+}
+
+TEST_CASE_FIXTURE(Ledgers, "a deck that only reads copies all of its files from one snapshot") {
+  // The deck must wait for the test at this plain input, between its two clusters.
+  REQUIRE(mkfifo(path("between").c_str(), 0600) == 0);
+  auto deck = std::async(std::launch::async, [this] {
+    return vsamt({"idcams", "--dd", "B=between,RECFM=F,LRECL=5,FILEDATA=BINARY"},
+                 " PRINT INDATASET(F) CHARACTER\n PRINT INFILE(B) CHARACTER\n"
+                 " PRINT INDATASET(G) CHARACTER\n");
+  });
+  {
+    std::ofstream between(path("between"));
+    rewrite("G", "01150");
+    between << "XXXXX";
+  }
+  const std::string listing = deck.get().out;
+  CHECK(listing.substr(listing.find("INDATASET(G)")) == Containing{"01100"});
 }
 
 TEST_CASE_FIXTURE(Ledgers, "a copy from one cluster into another is of one snapshot") {

@@ -4,7 +4,7 @@ namespace vsamt::store::sqlite {
 namespace {
 
 constexpr off_t slot_count = 1 << 16;
-constexpr off_t first_slot_byte = off_t{1} << 20;
+constexpr off_t first_name_byte = off_t{1} << 20;
 constexpr off_t first_range_byte = off_t{1} << 32;
 constexpr std::uint64_t range_count = std::uint64_t{1} << 44;
 
@@ -22,7 +22,7 @@ RangeLocks::Mode range_mode(NamedLocks::Mode mode) {
 bool NamedRanges::sign_a_slot() {
   if (!file_ || !file_->ranges().is_open()) return false;
   for (off_t slot = 1; slot_ == 0 && slot < slot_count; ++slot) {
-    if (!file_->ranges().try_lock({first_slot_byte + slot}, RangeLocks::Mode::exclusive)) continue;
+    if (!file_->ranges().try_lock({first_name_byte + slot}, RangeLocks::Mode::exclusive)) continue;
     file_->sign(slot);
     slot_ = slot;
   }
