@@ -9,8 +9,8 @@ project(
     'c_std=c11',
     'buildtype=plain',
     'optimization=2',
-    # Each library is one translation unit, which builds three times as fast and lets the request
-    # path inline. So file-local names must be unique within a library.
+    # Each folder is one library and one translation unit, which builds three times as fast and lets
+    # the request path inline. So file-local names must be unique within a folder.
     'unity=on',
     'unity_size=100',
     'warning_level=3',
@@ -38,18 +38,27 @@ add_project_link_arguments('-Wl,--gc-sections', language: 'cpp')
 
 root_include = include_directories('.', 'include')
 
+# What each library is built with.
+unit = {'implicit_include_directories': false}
+
 subdir('base')
 subdir('schema')
 subdir('dictionary')
 subdir('fmt-compiler')
 subdir('tnt-compiler')
+subdir('translate')
+subdir('files')
+subdir('store')
 subdir('engine')
 subdir('protocol')
+subdir('sql')
 subdir('backend')
 subdir('frontend')
 subdir('runtime')
-subdir('shadow')
+subdir('cics')
+subdir('admin')
 subdir('migrate')
+subdir('shadow')
 subdir('jobs')
 subdir('cli')
 
@@ -97,7 +106,7 @@ module_runner = executable(
 vsamt = executable(
   'vsamt',
   cli_main,
-  link_whole: [dml_entry_lib, cics_lib, dispatcher_lib],
+  link_whole: dml_entry_lib,
   dependencies: cli_dep,
   link_args: [
     '-Wl,--export-dynamic-symbol=IDMS',

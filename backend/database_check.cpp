@@ -5,11 +5,11 @@
 #include <map>
 #include <set>
 
-#include "backend/share_options.h"
-#include "backend/view_upkeep.h"
+#include "backend/catalog/share_options.h"
 #include "base/codec.h"
 #include "base/text.h"
-#include "engine/audit.h"
+#include "engine/upkeep/audit.h"
+#include "sql/view_upkeep.h"
 
 namespace vsamt::backend {
 namespace {

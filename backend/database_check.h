@@ -1,6 +1,6 @@
 #pragma once
 
-#include "backend/stored_dictionary.h"
+#include "backend/catalog/stored_dictionary.h"
 #include "base/flaws.h"
 
 namespace vsamt::backend {

@@ -1,11 +1,11 @@
 #include "backend/image.h"
 
-#include "backend/share_options.h"
-#include "backend/view_upkeep.h"
+#include "backend/catalog/share_options.h"
 #include "base/codec.h"
 #include "base/flaws.h"
-#include "engine/restructure.h"
-#include "engine/store/view.h"
+#include "engine/upkeep/restructure.h"
+#include "sql/view_upkeep.h"
+#include "store/view.h"
 
 namespace vsamt::backend {
 namespace {

@@ -3,8 +3,8 @@
 #include <deque>
 #include <optional>
 
-#include "backend/stored_dictionary.h"
-#include "engine/copying.h"
+#include "backend/catalog/stored_dictionary.h"
+#include "engine/upkeep/copying.h"
 
 // All that a database holds, as a stream of chunks that any store can take in. The form is for
 // passing between two Channels, and is never stored.

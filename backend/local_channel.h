@@ -2,8 +2,8 @@
 
 #include <memory>
 
-#include "engine/store/open_store.h"
 #include "protocol/channel.h"
+#include "store/open_store.h"
 
 namespace vsamt::backend {
 

@@ -10,7 +10,7 @@
 #include "backend/local_channel.h"
 #include "base/limits.h"
 #include "base/text.h"
-#include "engine/store/locks.h"
+#include "store/locks/locks.h"
 
 namespace vsamt::backend {
 namespace {

@@ -4,12 +4,12 @@
 #include <memory>
 #include <vector>
 
-#include "backend/dictionary_reads.h"
-#include "backend/file_sharing.h"
+#include "backend/catalog/dictionary_reads.h"
+#include "backend/catalog/stored_dictionary.h"
 #include "backend/image.h"
-#include "backend/open_file.h"
-#include "backend/stored_dictionary.h"
-#include "engine/navigator.h"
+#include "backend/vsam/file_sharing.h"
+#include "backend/vsam/vsam_file.h"
+#include "engine/dml/navigator.h"
 #include "protocol/channel.h"
 
 namespace vsamt::backend {

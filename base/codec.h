@@ -9,7 +9,7 @@
 
 #include "base/bytes.h"
 
-// The stored form of plain values (docs/storage-format.md).
+// The stored form of plain values (docs/internals/storage-format.md).
 //
 // A struct takes part by listing its members in `auto fields() { return std::tie(...); }`.
 // Members missing from the end of a stored struct keep their defaults, so a struct may gain

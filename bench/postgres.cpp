@@ -11,9 +11,9 @@
 
 #include "base/text.h"
 #include "dictionary/cluster.h"
-#include "engine/store/postgres/connection.h"
-#include "engine/store/postgres/libpq.h"
 #include "runtime/connect.h"
+#include "store/postgres/connection.h"
+#include "store/postgres/libpq.h"
 
 namespace vsamt {
 namespace {

@@ -1,4 +1,4 @@
-#include "runtime/backup.h"
+#include "admin/backup.h"
 
 #include <csignal>
 

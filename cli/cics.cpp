@@ -1,10 +1,10 @@
 #include <cstdio>
 
-#include "cli/cics_run.h"
+#include "cics/region/task_runner.h"
 #include "cli/commands.h"
-#include "cli/translation.h"
+#include "cli/support/translation.h"
 #include "runtime/installation.h"
-#include "schema/cics/translator.h"
+#include "translate/cics/translator.h"
 
 namespace vsamt::cli {
 namespace {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "cli/command.h"
+#include "cli/support/command.h"
 
 // Each adds one command, and lives in the file of that name.
 namespace vsamt::cli {

@@ -1,12 +1,12 @@
-#include "schema/copybook.h"
+#include "schema/cobol/copybook.h"
 
 #include <fmt/core.h>
 
 #include "base/json.h"
 #include "base/text.h"
 #include "cli/commands.h"
-#include "cli/layout_options.h"
-#include "migrate/attach.h"
+#include "cli/support/layout_options.h"
+#include "migrate/load/attach.h"
 #include "runtime/connect.h"
 
 namespace vsamt::cli {

@@ -9,7 +9,7 @@
 #include "base/json.h"
 #include "base/text.h"
 #include "cli/commands.h"
-#include "protocol/wire.h"
+#include "protocol/remote/wire.h"
 #include "runtime/settings.h"
 
 namespace vsamt::cli {

@@ -1,8 +1,8 @@
 #include "cli/commands.h"
-#include "cli/translation.h"
+#include "cli/support/translation.h"
 #include "frontend/dml/script.h"
 #include "runtime/connect.h"
-#include "schema/embedded/precompiler.h"
+#include "translate/dml/precompiler.h"
 
 namespace vsamt::cli {
 

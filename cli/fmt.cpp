@@ -1,7 +1,7 @@
 #include <fmt/core.h>
 
 #include "cli/commands.h"
-#include "cli/definitions.h"
+#include "cli/support/definitions.h"
 #include "fmt-compiler/compiler.h"
 
 namespace vsamt::cli {

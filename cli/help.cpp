@@ -4,8 +4,8 @@
 
 #include "base/error.h"
 #include "cli/commands.h"
-#include "cli/completion.h"
-#include "cli/man_page.h"
+#include "cli/support/completion.h"
+#include "cli/support/man_page.h"
 
 namespace vsamt::cli {
 namespace {

@@ -1,10 +1,10 @@
-#include "migrate/inspect.h"
+#include "migrate/inspect/inspect.h"
 
 #include <fmt/core.h>
 
 #include "base/database_name.h"
 #include "cli/commands.h"
-#include "cli/file_options.h"
+#include "cli/support/file_options.h"
 
 namespace vsamt::cli {
 namespace {

@@ -1,40 +1,31 @@
-cli_deps = [shadow_dep, jobs_dep, runtime_dep, migrate_dep, fmt_compiler_dep, tnt_compiler_dep]
-cli_lib = static_library(
+cli_deps = [shadow_dep, jobs_dep, admin_dep, cics_dep]
+cli_libs = []
+subdir('support')
+cli_libs += static_library(
   'cli',
   files(
     'backup.cpp',
     'check.cpp',
     'cics.cpp',
-    'cics_run.cpp',
-    'command.cpp',
-    'completion.cpp',
-    'help.cpp',
-    'man_page.cpp',
-    'row_printer.cpp',
-    'usage.cpp',
+    'copybook.cpp',
     'cv.cpp',
-    'definitions.cpp',
-    'fmt.cpp',
-    'graphviz.cpp',
     'dml.cpp',
     'dmlc.cpp',
+    'fmt.cpp',
+    'help.cpp',
+    'idcams.cpp',
+    'inspect.cpp',
+    'migrate.cpp',
     'run.cpp',
     'schema.cpp',
+    'sql.cpp',
     'submit.cpp',
     'tnt.cpp',
-    'translation.cpp',
-    'file_options.cpp',
-    'inspect.cpp',
-    'layout_options.cpp',
-    'migrate.cpp',
     'unload.cpp',
-    'idcams.cpp',
-    'copybook.cpp',
-    'sql.cpp',
   ),
   cpp_args: '-DVSAMT_VERSION="@0@"'.format(meson.project_version()),
-  dependencies: [cli_deps, dependency('CLI11')],
-  implicit_include_directories: false,
+  dependencies: cli_deps,
+  kwargs: unit,
 )
-cli_dep = declare_dependency(link_with: cli_lib, dependencies: cli_deps)
+cli_dep = declare_dependency(link_with: cli_libs, dependencies: cli_deps)
 cli_main = files('main.cpp')

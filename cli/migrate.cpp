@@ -1,9 +1,9 @@
 #include <fmt/core.h>
 
 #include "cli/commands.h"
-#include "cli/file_options.h"
-#include "migrate/load.h"
-#include "migrate/output.h"
+#include "cli/support/file_options.h"
+#include "files/output.h"
+#include "migrate/load/load.h"
 #include "runtime/connect.h"
 #include "runtime/database_files.h"
 

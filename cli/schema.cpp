@@ -2,8 +2,8 @@
 
 #include "base/text.h"
 #include "cli/commands.h"
-#include "cli/definitions.h"
-#include "cli/graphviz.h"
+#include "cli/support/definitions.h"
+#include "cli/support/graphviz.h"
 #include "dictionary/ddl.h"
 #include "dictionary/diagram.h"
 #include "schema/ddl/punch.h"

@@ -5,7 +5,7 @@
 #include "base/error.h"
 #include "base/limits.h"
 #include "cli/commands.h"
-#include "cli/row_printer.h"
+#include "cli/support/row_printer.h"
 #include "runtime/connect.h"
 
 namespace vsamt::cli {

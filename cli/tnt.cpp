@@ -1,5 +1,5 @@
 #include "cli/commands.h"
-#include "cli/definitions.h"
+#include "cli/support/definitions.h"
 #include "tnt-compiler/compiler.h"
 
 namespace vsamt::cli {

@@ -1,9 +1,9 @@
-#include "migrate/unload.h"
+#include "migrate/unload/unload.h"
 
 #include <fmt/core.h>
 
 #include "cli/commands.h"
-#include "cli/file_options.h"
+#include "cli/support/file_options.h"
 #include "runtime/connect.h"
 #include "runtime/database_files.h"
 

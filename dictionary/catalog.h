@@ -6,7 +6,7 @@
 #include <tuple>
 #include <vector>
 
-#include "schema/layout.h"
+#include "schema/record/layout.h"
 
 namespace vsamt::dictionary {
 

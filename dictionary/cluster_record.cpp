@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <map>
 
-#include "schema/lay_out.h"
 #include "schema/names.h"
+#include "schema/record/lay_out.h"
 
 namespace vsamt::dictionary {
 namespace {

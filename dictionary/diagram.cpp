@@ -4,7 +4,7 @@
 
 #include <map>
 
-#include "base/token_reader.h"
+#include "base/source/token_reader.h"
 #include "schema/ddl/keywords.h"
 
 namespace vsamt::dictionary {

@@ -5,7 +5,7 @@
 #include <string>
 #include <tuple>
 
-#include "schema/layout.h"
+#include "schema/record/layout.h"
 
 namespace vsamt::dictionary {
 

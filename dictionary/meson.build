@@ -11,6 +11,6 @@ dictionary_lib = static_library(
     'mapping.cpp',
   ),
   dependencies: dictionary_deps,
-  implicit_include_directories: false,
+  kwargs: unit,
 )
 dictionary_dep = declare_dependency(link_with: dictionary_lib, dependencies: dictionary_deps)

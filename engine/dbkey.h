@@ -4,8 +4,8 @@
 #include <optional>
 
 #include "base/bytes.h"
-#include "engine/store/store.h"
 #include "schema/dml.h"
+#include "store/store.h"
 
 namespace vsamt::engine {
 

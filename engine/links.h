@@ -3,7 +3,7 @@
 #include <optional>
 
 #include "base/bytes.h"
-#include "engine/store/store.h"
+#include "store/store.h"
 
 namespace vsamt::engine {
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "engine/network.h"
-#include "engine/store/locks.h"
+#include "store/locks/locks.h"
 
 // The locks behind the engine's verbs. Each does nothing where writers take turns.
 //

@@ -6,7 +6,7 @@
 #include <utility>
 
 #include "base/flaws.h"
-#include "engine/store/locks.h"
+#include "store/locks/locks.h"
 
 namespace vsamt::engine {
 namespace {

@@ -7,8 +7,8 @@
 #include "engine/dbkey.h"
 #include "engine/key_format.h"
 #include "engine/placement.h"
-#include "engine/store/store.h"
 #include "schema/schema.h"
+#include "store/store.h"
 
 // A schema joined to the store's objects that hold its data.
 namespace vsamt::engine {

@@ -5,7 +5,7 @@
 #include <tuple>
 #include <vector>
 
-#include "engine/store/store.h"
+#include "store/store.h"
 
 // Which of the store's objects hold a schema's data. It is kept beside the schema, under its name.
 namespace vsamt::engine {

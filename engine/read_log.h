@@ -3,7 +3,7 @@
 #include <optional>
 #include <vector>
 
-#include "engine/store/shared/scratch.h"
+#include "store/write_set/scratch.h"
 
 namespace vsamt::engine {
 

@@ -7,7 +7,7 @@
 
 #include "base/error.h"
 #include "engine/binding.h"
-#include "engine/store/store.h"
+#include "store/store.h"
 
 namespace vsamt::engine {
 

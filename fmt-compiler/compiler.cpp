@@ -6,7 +6,7 @@
 #include <set>
 
 #include "base/limits.h"
-#include "base/table_reader.h"
+#include "base/source/table_reader.h"
 #include "base/text.h"
 #include "dictionary/mapping.h"
 #include "schema/names.h"

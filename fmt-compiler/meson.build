@@ -6,6 +6,6 @@ fmt_compiler_lib = static_library(
     'punch.cpp',
   ),
   dependencies: fmt_compiler_deps,
-  implicit_include_directories: false,
+  kwargs: unit,
 )
 fmt_compiler_dep = declare_dependency(link_with: fmt_compiler_lib, dependencies: fmt_compiler_deps)

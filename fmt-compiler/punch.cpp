@@ -1,6 +1,6 @@
 #include <fmt/core.h>
 
-#include "base/table_reader.h"
+#include "base/source/table_reader.h"
 #include "base/text.h"
 #include "fmt-compiler/compiler.h"
 

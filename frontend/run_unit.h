@@ -5,7 +5,7 @@
 #include <mutex>
 #include <set>
 
-#include "frontend/dd.h"
+#include "frontend/dd/dd.h"
 #include "protocol/channel.h"
 
 namespace vsamt::frontend {

@@ -1,7 +1,7 @@
 #include "jobs/settings.h"
 
 #include "base/text.h"
-#include "jobs/data_sets.h"
+#include "jobs/data_sets/data_sets.h"
 #include "runtime/installation.h"
 #include "runtime/yaml.h"
 

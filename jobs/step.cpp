@@ -6,8 +6,8 @@
 
 #include "base/error.h"
 #include "base/text.h"
-#include "frontend/dd_forms.h"
-#include "jobs/records.h"
+#include "frontend/dd/dd_forms.h"
+#include "jobs/data_sets/records.h"
 #include "runtime/connect.h"
 #include "runtime/database_files.h"
 #include "runtime/sysidms.h"

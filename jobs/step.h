@@ -8,12 +8,12 @@
 #include <vector>
 
 #include "frontend/run_unit.h"
-#include "jobs/data_sets.h"
+#include "jobs/data_sets/data_sets.h"
 #include "jobs/settings.h"
 
 namespace vsamt::jobs {
 
-// What one DD stands for. jobs/records.h reads and writes any of them.
+// What one DD stands for. jobs/data_sets/records.h reads and writes any of them.
 struct Allocation {
   enum class Kind {
     database,  // A cluster, a path or an FMT.

@@ -1,36 +1,20 @@
-migrate_deps = [frontend_dep, dependency('zlib'), dependency('nettle'), cxx.find_library('dl')]
-migrate_lib = static_library(
+migrate_deps = [frontend_dep, files_dep, dependency('nettle')]
+migrate_libs = []
+subdir('convert')
+subdir('inspect')
+subdir('load')
+subdir('unload')
+migrate_libs += static_library(
   'migrate',
   files(
-    'attach.cpp',
-    'converter.cpp',
     'data_set.cpp',
     'digest.cpp',
-    'field_export.cpp',
     'findings.cpp',
-    'indexed_file.cpp',
-    'input.cpp',
-    'inspect.cpp',
-    'key_search.cpp',
-    'keys.cpp',
-    'last_line.cpp',
-    'load.cpp',
-    'load_report.cpp',
     'notes.cpp',
-    'output.cpp',
     'progress.cpp',
-    'record_format.cpp',
-    'record_reader.cpp',
-    'record_writer.cpp',
     'reporting.cpp',
-    'sample.cpp',
-    'survey.cpp',
-    'survey_format.cpp',
-    'tally.cpp',
-    'target.cpp',
-    'unload.cpp',
   ),
   dependencies: migrate_deps,
-  implicit_include_directories: false,
+  kwargs: unit,
 )
-migrate_dep = declare_dependency(link_with: migrate_lib, dependencies: migrate_deps)
+migrate_dep = declare_dependency(link_with: migrate_libs, dependencies: migrate_deps)

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "dictionary/catalog.h"
-#include "migrate/record_format.h"
+#include "files/record_format.h"
 
 // What a data set keeps so that its file can be given back byte for byte.
 namespace vsamt::migrate {

@@ -4,8 +4,8 @@
 #include <vector>
 
 #include "base/json.h"
-#include "migrate/record_format.h"
-#include "migrate/tally.h"
+#include "files/record_format.h"
+#include "migrate/convert/tally.h"
 
 // The parts that the reports of inspect and migrate share.
 namespace vsamt::migrate {

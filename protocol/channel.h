@@ -32,7 +32,8 @@ using vsamt::RowSink;
 // A database that does not exist has an empty dictionary, until something is defined.
 //
 // The back end remembers what the run unit has read, records and definitions alike, and refuses to
-// write over a change that it did not see (docs/concurrency.md). So no caller has to lock ahead.
+// write over a change that it did not see (docs/guides/concurrency.md). So no caller has to lock
+// ahead.
 class Channel : public dictionary::Dictionary {
  public:
   virtual OpenReply open(const OpenRequest& request) = 0;

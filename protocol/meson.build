@@ -1,15 +1,10 @@
 protocol_deps = [dictionary_dep]
-protocol_lib = static_library(
+protocol_libs = []
+subdir('remote')
+protocol_libs += static_library(
   'protocol',
-  files(
-        'channel.cpp',
-    'locked_record.cpp',
-    'read_ahead.cpp',
-    'remote_channel.cpp',
-    'socket.cpp',
-    'wire.cpp',
-  ),
+  files('channel.cpp'),
   dependencies: protocol_deps,
-  implicit_include_directories: false,
+  kwargs: unit,
 )
-protocol_dep = declare_dependency(link_with: protocol_lib, dependencies: protocol_deps)
+protocol_dep = declare_dependency(link_with: protocol_libs, dependencies: protocol_deps)

@@ -7,8 +7,8 @@
 #include "backend/local_channel.h"
 #include "base/database_name.h"
 #include "base/error.h"
-#include "engine/store/sqlite/lock_file.h"
-#include "protocol/remote_channel.h"
+#include "protocol/remote/remote_channel.h"
+#include "store/sqlite/lock_file.h"
 
 namespace vsamt::runtime {
 namespace {

@@ -11,7 +11,7 @@
 #include "base/error.h"
 #include "base/limits.h"
 #include "base/text.h"
-#include "frontend/dd_forms.h"
+#include "frontend/dd/dd_forms.h"
 #include "runtime/installation.h"
 #include "runtime/static_libcob.h"
 #include "runtime/sysidms.h"

@@ -2,7 +2,6 @@ runtime_deps = [frontend_dep, backend_dep, cxx.find_library('dl')]
 runtime_lib = static_library(
   'runtime',
   files(
-    'backup.cpp',
     'connect.cpp',
     'database_files.cpp',
     'installation.cpp',
@@ -15,7 +14,7 @@ runtime_lib = static_library(
   ),
   cpp_args: '-DVSAMT_LIBDIR="@0@"'.format(get_option('libdir')),
   dependencies: runtime_deps,
-  implicit_include_directories: false,
+  kwargs: unit,
 )
 runtime_dep = declare_dependency(link_with: runtime_lib, dependencies: runtime_deps)
 
@@ -24,11 +23,3 @@ library_exports = meson.current_source_dir() / 'exports.map'
 module_exports = meson.current_source_dir() / 'module_exports.map'
 yaml_module_sources = files('yaml_module.cpp')
 module_runner_sources = files('module_runner.cpp')
-
-# What runs CICS tasks. Only the command links it.
-dispatcher_lib = static_library(
-  'dispatcher',
-  files('dispatcher.cpp', 'supervisor.cpp'),
-  dependencies: runtime_dep,
-  implicit_include_directories: false,
-)

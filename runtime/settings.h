@@ -5,7 +5,7 @@
 #include <set>
 #include <string>
 
-#include "frontend/dd.h"
+#include "frontend/dd/dd.h"
 
 namespace vsamt::runtime {
 

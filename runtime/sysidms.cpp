@@ -6,7 +6,7 @@
 
 #include "base/error.h"
 #include "base/text.h"
-#include "frontend/parameter_lines.h"
+#include "frontend/dd/parameter_lines.h"
 
 namespace vsamt::runtime {
 namespace {

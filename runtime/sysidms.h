@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "base/source.h"
+#include "base/source/source.h"
 #include "runtime/settings.h"
 
 // SYSIDMS, the parameter file of a job step, whose DBNAME chooses the database.

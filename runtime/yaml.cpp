@@ -5,7 +5,7 @@
 
 #include <algorithm>
 
-#include "base/source.h"
+#include "base/source/source.h"
 #include "base/text.h"
 #include "runtime/installation.h"
 

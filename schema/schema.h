@@ -7,7 +7,7 @@
 #include <tuple>
 #include <vector>
 
-#include "schema/layout.h"
+#include "schema/record/layout.h"
 
 // A valid schema as a plain value. Names are upper case.
 namespace vsamt::schema {

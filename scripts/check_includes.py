@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Fail, with file and line, on an include that points the wrong way (docs/architecture.md)."""
+"""Fail, with file and line, on an include that points the wrong way (docs/internals/architecture.md)."""
 
 import re
 import sys
@@ -23,7 +23,7 @@ MAY_INCLUDE: dict[str, list[str]] = {
     "jobs": ["runtime", "migrate", "fmt-compiler", "tnt-compiler"],
     "cli": ["jobs", "shadow"],
 }
-ONLY_IN = {"sqlite3.h": "engine/store/", "libpq-fe.h": "engine/store/"}
+ONLY_IN = {"sqlite3.h": "store/", "libpq-fe.h": "store/"}
 INCLUDE = re.compile(r'\s*#\s*include\s*(["<])([^">]+)')
 
 

@@ -7,7 +7,7 @@
 #include "base/text.h"
 #include "dictionary/dictionary.h"
 #include "protocol/open.h"
-#include "schema/record_plan.h"
+#include "schema/record/record_plan.h"
 #include "schema/schema.h"
 
 namespace vsamt::shadow {

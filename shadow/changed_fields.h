@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "base/bytes.h"
-#include "schema/layout.h"
+#include "schema/record/layout.h"
 
 namespace vsamt::schema {
 class RecordPlan;

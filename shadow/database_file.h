@@ -4,7 +4,7 @@
 #include <string>
 
 #include "frontend/cobol/binding.h"
-#include "frontend/cobol/open_file.h"
+#include "frontend/cobol/cobol_file.h"
 #include "shadow/replica.h"
 
 namespace vsamt::shadow {

@@ -16,7 +16,7 @@ shadow_lib = static_library(
     'tally.cpp',
   ),
   dependencies: runtime_dep,
-  implicit_include_directories: false,
+  kwargs: unit,
 )
 shadow_dep = declare_dependency(link_with: [shadow_lib, cobol_lib], dependencies: runtime_dep)
 

@@ -19,7 +19,7 @@
 
 #include "base/error.h"
 #include "runtime/database_files.h"
-#include "schema/copybook.h"
+#include "schema/cobol/copybook.h"
 #include "shadow/comparer.h"
 #include "shadow/sides.h"
 

@@ -9,6 +9,7 @@ configure_file(
 
 support_deps = [
   jobs_dep,
+  admin_dep,
   runtime_dep,
   migrate_dep,
   fmt_compiler_dep,
@@ -33,27 +34,27 @@ support_lib = static_library(
 # 'depends' and a 'wrapper' to run it under.
 suites = {}
 subdir('base')
-subdir('layout')
-subdir('compilers')
-subdir('engine')
+subdir('schema')
+subdir('dictionary')
+subdir('store')
 subdir('backend')
-subdir('custody')
-subdir('server')
-subdir('concurrency')
-subdir('explorer')
-subdir('postgres')
-subdir('acb')
-subdir('cobol')
+subdir('admin')
+subdir('backend/server')
+subdir('system/concurrency')
+subdir('system/explorer')
+subdir('store/postgres')
+subdir('frontend/acb')
+subdir('frontend/cobol')
 subdir('shadow')
 subdir('cics')
-subdir('dml')
+subdir('engine')
 subdir('migrate')
-subdir('views')
+subdir('sql')
 subdir('jobs')
-subdir('idcams')
-subdir('release')
-subdir('limits')
-subdir('fuzz')
+subdir('jobs/idcams')
+subdir('system/release')
+subdir('system/limits')
+subdir('system/fuzz')
 
 foreach name, suite : suites
   program = executable(

@@ -6,7 +6,7 @@
 #include <map>
 #include <set>
 
-#include "base/table_reader.h"
+#include "base/source/table_reader.h"
 #include "base/text.h"
 #include "schema/names.h"
 

@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "base/diagnostics.h"
+#include "base/source/diagnostics.h"
 #include "dictionary/dictionary.h"
 
 namespace vsamt::tnt_compiler {

@@ -5,6 +5,6 @@ tnt_compiler_lib = static_library(
     'compiler.cpp',
   ),
   dependencies: tnt_compiler_deps,
-  implicit_include_directories: false,
+  kwargs: unit,
 )
 tnt_compiler_dep = declare_dependency(link_with: tnt_compiler_lib, dependencies: tnt_compiler_deps)

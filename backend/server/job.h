@@ -5,8 +5,8 @@
 #include <mutex>
 
 #include "backend/session.h"
-#include "engine/store/shared/shared_database.h"
-#include "protocol/wire.h"
+#include "protocol/remote/wire.h"
+#include "store/central/shared_database.h"
 
 namespace vsamt::backend {
 

@@ -2,9 +2,9 @@
 
 #include <fmt/core.h>
 
-#include "backend/file_locks.h"
-#include "backend/share_options.h"
-#include "backend/stored_dictionary.h"
+#include "backend/catalog/share_options.h"
+#include "backend/catalog/stored_dictionary.h"
+#include "backend/vsam/file_locks.h"
 #include "engine/placement.h"
 
 namespace vsamt::backend {

@@ -3,8 +3,8 @@
 #include <map>
 #include <string>
 
-#include "engine/store/shared/lock_terms.h"
-#include "protocol/wire.h"
+#include "protocol/remote/wire.h"
+#include "store/locks/lock_terms.h"
 
 namespace vsamt::backend {
 

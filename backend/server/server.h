@@ -3,7 +3,7 @@
 #include <functional>
 #include <string>
 
-#include "engine/store/open_store.h"
+#include "store/open_store.h"
 
 namespace vsamt::backend {
 

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "frontend/dd.h"
+#include "frontend/dd/dd.h"
 #include "frontend/run_unit.h"
 #include "protocol/open.h"
 

@@ -8,7 +8,7 @@
 
 #include "base/bytes.h"
 #include "frontend/cobol/libcob.h"
-#include "schema/cics/language.h"
+#include "translate/cics/language.h"
 
 // One EXEC CICS command as a program passes it, and the ways in which it can end.
 namespace vsamt::frontend::cics {
@@ -73,7 +73,7 @@ class Command {
     int label = 0;
   };
 
-  // Takes the items of a CALL; schema/cics/language.h has their form. Throws Abend.
+  // Takes the items of a CALL; translate/cics/language.h has their form. Throws Abend.
   explicit Command(std::span<cob_field* const> items);
 
   [[nodiscard]] std::string_view name() const { return name_; }

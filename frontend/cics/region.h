@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "frontend/dd.h"
+#include "frontend/dd/dd.h"
 
 // What a CICS region is made of.
 namespace vsamt::frontend::cics {

@@ -7,7 +7,7 @@
 #include "base/text.h"
 #include "frontend/cobol/catalog_search.h"
 #include "frontend/cobol/refusal.h"
-#include "frontend/dd_forms.h"
+#include "frontend/dd/dd_forms.h"
 #include "frontend/step_link.h"
 
 namespace vsamt::frontend::cobol {

@@ -11,13 +11,13 @@ cobol_lib = static_library(
     'binding.cpp',
     'catalog_search.cpp',
     'description.cpp',
-    'open_file.cpp',
+    'cobol_file.cpp',
     'opening.cpp',
     'refusal.cpp',
     'whole_file.cpp',
   ),
   dependencies: frontend_dep,
-  implicit_include_directories: false,
+  kwargs: unit,
 )
 # What stands in for libcob's functions. The command, which shadows files, must not have these.
 cobol_entry_lib = static_library(
@@ -31,6 +31,6 @@ cobol_entry_lib = static_library(
     'symbolic_libcob.cpp',
   ),
   dependencies: frontend_dep,
-  implicit_include_directories: false,
+  kwargs: unit,
 )
 entry_point_libs += [cobol_lib, cobol_entry_lib]

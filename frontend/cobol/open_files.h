@@ -4,7 +4,7 @@
 #include <memory>
 #include <string>
 
-#include "frontend/cobol/open_file.h"
+#include "frontend/cobol/cobol_file.h"
 
 // The database files that this process's COBOL programs have open.
 namespace vsamt::frontend::cobol {

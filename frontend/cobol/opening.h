@@ -2,7 +2,7 @@
 
 #include <memory>
 
-#include "frontend/cobol/open_file.h"
+#include "frontend/cobol/cobol_file.h"
 
 namespace vsamt::frontend::cobol {
 

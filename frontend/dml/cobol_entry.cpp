@@ -8,7 +8,7 @@
 #include "base/text.h"
 #include "frontend/cobol/libcob.h"
 #include "frontend/dml/control_block.h"
-#include "schema/embedded/functions.h"
+#include "translate/dml/functions.h"
 
 namespace vsamt::frontend::dml {
 namespace {

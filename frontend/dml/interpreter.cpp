@@ -4,7 +4,7 @@
 
 #include <cstdio>
 
-#include "schema/embedded/functions.h"
+#include "translate/dml/functions.h"
 #include "vsamt/dml.h"
 
 namespace vsamt::frontend::dml {

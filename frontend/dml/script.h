@@ -8,7 +8,7 @@
 #include <string>
 #include <vector>
 
-#include "base/diagnostics.h"
+#include "base/source/diagnostics.h"
 #include "dictionary/dictionary.h"
 #include "frontend/dml/work_area.h"
 

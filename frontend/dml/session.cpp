@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "base/error.h"
-#include "schema/embedded/functions.h"
+#include "translate/dml/functions.h"
 
 namespace vsamt::frontend::dml {
 namespace {

@@ -10,7 +10,7 @@
 
 #include "frontend/run_unit.h"
 #include "schema/dml_status.h"
-#include "schema/embedded/scope.h"
+#include "translate/dml/scope.h"
 
 namespace vsamt::frontend::dml {
 

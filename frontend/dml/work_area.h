@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
-#include "schema/embedded/statement.h"
-#include "schema/record_plan.h"
+#include "schema/record/record_plan.h"
+#include "translate/dml/statement.h"
 
 namespace vsamt::frontend::dml {
 

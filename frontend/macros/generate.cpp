@@ -7,7 +7,7 @@
 #include <new>
 
 #include "base/error.h"
-#include "frontend/macros/open_file.h"
+#include "frontend/macros/macro_file.h"
 
 namespace vsamt::frontend::macros {
 namespace {

@@ -1,7 +1,7 @@
 macros_lib = static_library(
   'macros',
-  files('generate.cpp', 'open_file.cpp', 'requests.cpp', 'show.cpp'),
+  files('generate.cpp', 'macro_file.cpp', 'requests.cpp', 'show.cpp'),
   dependencies: frontend_dep,
-  implicit_include_directories: false,
+  kwargs: unit,
 )
 entry_point_libs += macros_lib

@@ -6,7 +6,7 @@
 
 #include "base/error.h"
 #include "base/limits.h"
-#include "frontend/macros/open_file.h"
+#include "frontend/macros/macro_file.h"
 
 namespace vsamt::frontend::macros {
 namespace {

@@ -3,7 +3,7 @@
 #include <cstring>
 
 #include "base/error.h"
-#include "frontend/macros/open_file.h"
+#include "frontend/macros/macro_file.h"
 
 namespace vsamt::frontend::macros {
 namespace {

@@ -2,7 +2,7 @@ stdio_lib = static_library(
   'stdio',
   files('entry_points.cpp', 'record_stream.cpp'),
   dependencies: frontend_dep,
-  implicit_include_directories: false,
+  kwargs: unit,
 )
 entry_point_libs += stdio_lib
 

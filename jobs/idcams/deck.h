@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "base/bytes.h"
-#include "base/diagnostics.h"
+#include "base/source/diagnostics.h"
 #include "dictionary/catalog.h"
 #include "dictionary/fmt.h"
 

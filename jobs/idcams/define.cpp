@@ -8,7 +8,7 @@
 #include "jobs/idcams/names.h"
 #include "jobs/idcams/refusal.h"
 #include "jobs/idcams/run.h"
-#include "migrate/target.h"
+#include "migrate/load/target.h"
 
 namespace vsamt::jobs::idcams {
 namespace {

@@ -8,7 +8,7 @@
 #include <string_view>
 #include <vector>
 
-#include "base/token_reader.h"
+#include "base/source/token_reader.h"
 #include "jobs/idcams/deck.h"
 
 // The operands of one command. Everything here may throw SyntaxFault.

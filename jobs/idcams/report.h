@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "base/json.h"
-#include "jobs/copying.h"
+#include "jobs/utilities/copying.h"
 
 namespace vsamt::jobs::idcams {
 

@@ -5,10 +5,10 @@
 #include <algorithm>
 
 #include "base/text.h"
-#include "jobs/control_cards.h"
+#include "files/output.h"
 #include "jobs/idcams/catalog.h"
-#include "jobs/programs.h"
-#include "migrate/output.h"
+#include "jobs/utilities/control_cards.h"
+#include "jobs/utilities/programs.h"
 
 namespace vsamt::jobs::idcams {
 namespace {

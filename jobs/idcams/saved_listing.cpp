@@ -4,8 +4,8 @@
 
 #include <map>
 
+#include "base/source/token_reader.h"
 #include "base/text.h"
-#include "base/token_reader.h"
 #include "jobs/idcams/deck.h"
 #include "jobs/idcams/names.h"
 

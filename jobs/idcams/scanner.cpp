@@ -4,9 +4,9 @@
 
 #include <algorithm>
 
+#include "base/source/token_reader.h"
 #include "base/text.h"
-#include "base/token_reader.h"
-#include "jobs/control_cards.h"
+#include "jobs/utilities/control_cards.h"
 
 namespace vsamt::jobs::idcams {
 namespace {

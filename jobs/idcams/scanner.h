@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "base/card_reader.h"
+#include "base/source/card_reader.h"
 
 namespace vsamt::jobs::idcams {
 

@@ -1,4 +1,4 @@
-#include "frontend/dd.h"
+#include "frontend/dd/dd.h"
 
 #include <fmt/core.h>
 

@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "base/text.h"
-#include "jobs/data_sets.h"
+#include "jobs/data_sets/data_sets.h"
 #include "jobs/jcl/statement.h"
 
 namespace vsamt::jobs::jcl {

@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "jobs/data_sets.h"
+#include "jobs/data_sets/data_sets.h"
 #include "jobs/jcl/condition.h"
 #include "jobs/jcl/statement.h"
 

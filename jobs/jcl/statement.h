@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-#include "base/diagnostics.h"
+#include "base/source/diagnostics.h"
 
 // JCL as it is written: statements and their operands.
 namespace vsamt::jobs::jcl {

@@ -6,10 +6,10 @@
 #include <utility>
 
 #include "base/text.h"
-#include "frontend/dd_forms.h"
-#include "jobs/files.h"
-#include "jobs/records.h"
-#include "jobs/utility.h"
+#include "files/folders.h"
+#include "frontend/dd/dd_forms.h"
+#include "jobs/data_sets/records.h"
+#include "jobs/utilities/utility.h"
 #include "runtime/sysidms.h"
 
 namespace vsamt::jobs {

@@ -5,8 +5,8 @@
 
 #include "base/json.h"
 #include "base/text.h"
-#include "jobs/files.h"
-#include "jobs/records.h"
+#include "files/folders.h"
+#include "jobs/data_sets/records.h"
 #include "jobs/run/allocator.h"
 #include "jobs/run/program.h"
 #include "jobs/run/submit.h"

@@ -8,7 +8,7 @@
 
 #include "base/json.h"
 #include "base/text.h"
-#include "jobs/files.h"
+#include "files/folders.h"
 
 namespace vsamt::jobs {
 namespace {

@@ -15,7 +15,7 @@
 
 #include "base/codec.h"
 #include "base/text.h"
-#include "jobs/files.h"
+#include "files/folders.h"
 #include "jobs/run/program_files.h"
 #include "runtime/launch.h"
 

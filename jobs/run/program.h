@@ -5,7 +5,7 @@
 
 #include "jobs/jcl/job.h"
 #include "jobs/step.h"
-#include "jobs/utility.h"
+#include "jobs/utilities/utility.h"
 
 namespace vsamt::jobs {
 

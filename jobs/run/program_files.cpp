@@ -8,10 +8,10 @@
 
 #include "base/error.h"
 #include "base/text.h"
-#include "jobs/files.h"
-#include "jobs/records.h"
-#include "jobs/stored_form.h"
-#include "migrate/input.h"
+#include "files/folders.h"
+#include "files/input.h"
+#include "jobs/data_sets/records.h"
+#include "jobs/data_sets/stored_form.h"
 
 namespace vsamt::jobs {
 namespace {

@@ -9,8 +9,8 @@
 
 #include "base/codec.h"
 #include "base/limits.h"
-#include "jobs/files.h"
-#include "migrate/input.h"
+#include "files/folders.h"
+#include "files/input.h"
 
 namespace vsamt::jobs {
 namespace {

@@ -6,7 +6,7 @@
 #include <tuple>
 #include <vector>
 
-#include "jobs/data_sets.h"
+#include "jobs/data_sets/data_sets.h"
 #include "jobs/jcl/job.h"
 #include "jobs/settings.h"
 

@@ -7,13 +7,13 @@
 #include <utility>
 
 #include "base/text.h"
+#include "files/folders.h"
+#include "files/input.h"
 #include "frontend/step_link.h"
-#include "jobs/files.h"
-#include "jobs/records.h"
+#include "jobs/data_sets/records.h"
 #include "jobs/run/allocator.h"
 #include "jobs/run/job_log.h"
 #include "jobs/run/program.h"
-#include "migrate/input.h"
 
 namespace vsamt::jobs {
 namespace {

@@ -6,7 +6,7 @@
 
 #include "base/limits.h"
 #include "base/text.h"
-#include "jobs/control_cards.h"
+#include "jobs/utilities/control_cards.h"
 
 namespace vsamt::jobs::sort {
 namespace {

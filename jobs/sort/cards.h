@@ -7,7 +7,7 @@
 #include <string_view>
 #include <vector>
 
-#include "base/token_reader.h"
+#include "base/source/token_reader.h"
 #include "jobs/sort/statements.h"
 
 // The text of SORT's statements and symbols. Any call may throw SyntaxFault.

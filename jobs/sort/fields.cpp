@@ -7,7 +7,7 @@
 
 #include "base/error.h"
 #include "base/text.h"
-#include "schema/field_value.h"
+#include "schema/value/field_value.h"
 
 namespace vsamt::jobs::sort {
 namespace {

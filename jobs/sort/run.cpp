@@ -5,10 +5,10 @@
 #include <algorithm>
 
 #include "base/limits.h"
-#include "jobs/copying.h"
-#include "jobs/programs.h"
 #include "jobs/sort/fields.h"
 #include "jobs/sort/sorter.h"
+#include "jobs/utilities/copying.h"
+#include "jobs/utilities/programs.h"
 
 namespace vsamt::jobs::sort {
 namespace {

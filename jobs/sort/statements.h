@@ -6,8 +6,8 @@
 #include <vector>
 
 #include "base/bytes.h"
-#include "base/diagnostics.h"
-#include "schema/decimal.h"
+#include "base/source/diagnostics.h"
+#include "schema/value/decimal.h"
 
 // SORT's control statements as plain values.
 namespace vsamt::jobs::sort {

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "base/allowance.h"
-#include "base/source.h"
+#include "base/source/source.h"
 #include "schema/cobol/scanner.h"
 
 namespace vsamt::schema::cobol {

@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-#include "base/source.h"
+#include "base/source/source.h"
 
 // Splits a COBOL program into tokens, as far as a translator needs to.
 namespace vsamt::schema::cobol {

@@ -5,10 +5,10 @@
 #include <string>
 #include <vector>
 
-#include "base/diagnostics.h"
+#include "base/source/diagnostics.h"
 #include "schema/subschema.h"
 
-// The schema and subschema compiler (docs/ddl.md).
+// The schema and subschema compiler (docs/reference/ddl.md).
 namespace vsamt::schema::ddl {
 
 // The definitions that exist before compiling.

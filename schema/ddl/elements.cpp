@@ -8,7 +8,7 @@
 #include "base/limits.h"
 #include "base/text.h"
 #include "schema/ddl/keywords.h"
-#include "schema/lay_out.h"
+#include "schema/record/lay_out.h"
 
 namespace vsamt::schema::ddl {
 namespace {

@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
+#include "base/source/token_reader.h"
 #include "base/text.h"
-#include "base/token_reader.h"
 #include "schema/ddl/keywords.h"
 
 namespace vsamt::schema::ddl {

@@ -5,9 +5,9 @@
 #include <string>
 
 #include "base/allowance.h"
-#include "base/diagnostics.h"
-#include "base/listing.h"
-#include "base/token_reader.h"
+#include "base/source/diagnostics.h"
+#include "base/source/listing.h"
+#include "base/source/token_reader.h"
 #include "schema/names.h"
 #include "schema/schema.h"
 

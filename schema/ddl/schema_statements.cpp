@@ -3,10 +3,10 @@
 #include <algorithm>
 
 #include "base/text.h"
-#include "schema/code_page.h"
 #include "schema/ddl/elements.h"
 #include "schema/ddl/keywords.h"
 #include "schema/ddl/schema_draft.h"
+#include "schema/value/code_page.h"
 
 namespace vsamt::schema::ddl {
 namespace {

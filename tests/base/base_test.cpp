@@ -1,6 +1,6 @@
 #include "base/codec.h"
-#include "base/diagnostics.h"
 #include "base/json.h"
+#include "base/source/diagnostics.h"
 #include "base/text.h"
 #include "tests/support/check.h"
 

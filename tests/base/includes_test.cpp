@@ -21,7 +21,7 @@ TEST_CASE("an include that points the wrong way is named by file and line") {
   const Outcome outcome = check_includes(tree, ".");
   CHECK(outcome.err ==
         "engine/a.cpp:2: engine/ may not include protocol/request.h\n"
-        "backend/b.h:1: only engine/store/ may include sqlite3.h\n");
+        "backend/b.h:1: only store/ may include sqlite3.h\n");
   CHECK(outcome.code == 1);
 }
 

@@ -1,4 +1,4 @@
-#include "base/part_file.h"
+#include "base/os/part_file.h"
 
 #include <sys/wait.h>
 #include <unistd.h>

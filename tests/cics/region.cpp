@@ -5,9 +5,9 @@
 #include "base/text.h"
 #include "dictionary/cluster.h"
 #include "engine/run_unit.h"
-#include "engine/store/open_store.h"
 #include "frontend/acb/rpl.h"
 #include "runtime/connect.h"
+#include "store/open_store.h"
 
 namespace vsamt::test {
 namespace {

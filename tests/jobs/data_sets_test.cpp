@@ -1,7 +1,7 @@
 #include <unistd.h>
 
 #include "base/text.h"
-#include "jobs/records.h"
+#include "jobs/data_sets/records.h"
 #include "tests/jobs/site.h"
 
 namespace vsamt::test {

@@ -1,6 +1,6 @@
 #include <fmt/core.h>
 
-#include "frontend/dd.h"
+#include "frontend/dd/dd.h"
 #include "tests/support/check.h"
 #include "tests/support/workspace.h"
 

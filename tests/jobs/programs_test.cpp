@@ -1,4 +1,4 @@
-#include "jobs/files.h"
+#include "files/folders.h"
 #include "tests/jobs/site.h"
 
 namespace vsamt::test {

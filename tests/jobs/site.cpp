@@ -1,7 +1,7 @@
 #include "tests/jobs/site.h"
 
 #include "base/text.h"
-#include "jobs/files.h"
+#include "files/folders.h"
 #include "runtime/installation.h"
 
 namespace vsamt::test {

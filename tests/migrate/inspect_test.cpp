@@ -1,4 +1,4 @@
-#include "schema/code_page.h"
+#include "schema/value/code_page.h"
 #include "tests/migrate/fixture.h"
 
 namespace vsamt::test {

@@ -1,8 +1,8 @@
 suites += {
   'shadow': {
     'sources': files(
-      '../cobol/driver.cpp',
-      '../cobol/rig.cpp',
+      '../frontend/cobol/driver.cpp',
+      '../frontend/cobol/rig.cpp',
       'comparing_test.cpp',
       'safety_test.cpp',
     ),

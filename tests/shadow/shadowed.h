@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "tests/cobol/rig.h"
+#include "tests/frontend/cobol/rig.h"
 
 namespace vsamt::test {
 

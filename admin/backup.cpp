@@ -1,0 +1,199 @@
+#include "admin/backup.h"
+
+#include <fmt/core.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <ctime>
+#include <filesystem>
+
+#include "backend/local_channel.h"
+#include "base/database_name.h"
+#include "base/flaws.h"
+#include "base/os/part_file.h"
+#include "runtime/connect.h"
+#include "runtime/database_files.h"
+#include "store/sqlite/sealed_file.h"
+
+namespace vsamt::runtime {
+namespace {
+
+namespace fs = std::filesystem;
+
+bool file_exists(const std::string& path) { return access(path.c_str(), F_OK) == 0; }
+
+// Absolute, so that no name can be taken for a URL.
+std::string backup_path(const Settings& settings, const std::string& file) {
+  std::error_code ignored;
+  if (file.empty() || file == "-") throw Error("a backup must be a file; give its name");
+  if (is_database_url(file)) {
+    throw Error(
+        "a backup must be a file; to move between stores, back up one and restore into "
+        "the other, naming each with --db");
+  }
+  std::string path = fs::weakly_canonical(fs::absolute(file), ignored);
+  if (path.empty()) path = fs::absolute(file);
+  refuse_database_file(settings, file);
+  return path;
+}
+
+std::unique_ptr<protocol::Channel> open_backup(const Settings& settings, const std::string& path,
+                                               bool is_private = false) {
+  // A copy goes through its data once, so a large cache would gain it little.
+  constexpr std::uint32_t most_cache_mb = 128;
+  return backend::open_local_channel(
+      {.database = path,
+       .cache_bytes = std::size_t{std::min(settings.cache_mb, most_cache_mb)} << 20,
+       .is_private = is_private});
+}
+
+bool holds_anything(protocol::Channel& channel) {
+  return std::any_of(dictionary::every_kind.begin(), dictionary::every_kind.end(),
+                     [&](dictionary::Kind kind) { return !channel.names(kind).empty(); });
+}
+
+void pour(protocol::Channel& from, protocol::Channel& to) {
+  for (Buffer chunk; !(chunk = from.read_image()).empty();) to.write_image(chunk);
+}
+
+// Empty if there is none.
+std::string first_damage(const CheckReport& report) {
+  for (const Flaw& flaw : report.flaws) {
+    if (flaw.grade != Flaw::Grade::warning) return flaw.subject + ": " + flaw.text;
+  }
+  return {};
+}
+
+// A copy is as private as the backup that it replaces, or else as the database.
+mode_t mode_of_copy(const Settings& settings, const std::string& path) {
+  struct stat model {};
+  const bool found =
+      stat(path.c_str(), &model) == 0 || stat(settings.database.c_str(), &model) == 0;
+  return (found ? model.st_mode & 0666 : 0) | S_IRUSR | S_IWUSR;
+}
+
+// A database beside its final place, which goes unless it is kept.
+class NewCopy {
+ public:
+  NewCopy(const Settings& settings, const std::string& path)
+      : settings_(settings), part_(path, mode_of_copy(settings, path), PartFile::Name::always) {}
+
+  void fill(protocol::Channel& from) {
+    {
+      const auto copy = open_backup(settings_, part_.name(), true);
+      pour(from, *copy);
+      copy->end(protocol::Ending::finish);
+    }
+    store::sqlite::seal(part_.name());
+  }
+
+  [[nodiscard]] CheckReport check() const {
+    return open_backup(settings_, part_.name())->check(false);
+  }
+
+  void keep() { part_.keep(); }
+
+ private:
+  const Settings& settings_;
+  PartFile part_;
+};
+
+// Beside a database that is a file, else in the current folder.
+std::string name_for_old_contents(const Settings& settings) {
+  const std::time_t now = std::time(nullptr);
+  std::tm parts{};
+  char stamp[32];
+  std::strftime(stamp, sizeof stamp, ".before-restore-%Y%m%d-%H%M%S", localtime_r(&now, &parts));
+  const std::string stem =
+      fs::absolute(file_exists(settings.database) ? settings.database : "vsamt").string() + stamp;
+  std::string name = stem;
+  for (int number = 2; file_exists(name); ++number) name = fmt::format("{}-{}", stem, number);
+  return name;
+}
+
+std::string keep_old_contents(const Settings& settings, protocol::Channel& database) {
+  try {
+    if (!holds_anything(database)) return {};
+    std::string name = name_for_old_contents(settings);
+    NewCopy copy(settings, name);
+    copy.fill(database);
+    copy.keep();
+    return name;
+  } catch (const Error& error) {
+    throw Error(fmt::format("nothing was restored, because no copy could be kept of what the "
+                            "database holds ({}); --discard restores without one",
+                            error.what()),
+                error.kind());
+  }
+}
+
+Error too_damaged_to_replace(const Settings& settings, const std::string& cause) {
+  const char* const remedy =
+      is_database_url(settings.database)
+          ? "restore into a new database"
+          : "end its jobs and any central version, move it aside with any -wal and -shm files, "
+            "and restore again";
+  return Error(fmt::format("nothing was restored, because the database cannot be written ({}); {}",
+                           cause, remedy),
+               Error::Kind::storage);
+}
+
+}  // namespace
+
+void back_up(const Settings& settings, const std::string& file) {
+  const std::string path = backup_path(settings, file);
+  std::error_code ignored;
+  const bool vacant = !file_exists(path) || fs::file_size(path, ignored) == 0;
+  if (vacant ? file_exists(path + "-wal") || file_exists(path + "-journal")
+             : !fs::is_regular_file(path, ignored) || !store::sqlite::is_sealed(path)) {
+    throw Error(file +
+                ": this, or its log, exists and is not a backup; remove it, or name another file");
+  }
+  require_database(settings);
+  auto database = connect(settings);
+  if (!holds_anything(*database)) {
+    throw Error("the database is empty, so there is nothing to back up; check --db");
+  }
+  NewCopy copy(settings, path);
+  copy.fill(*database);
+  database.reset();
+  if (const std::string damage = first_damage(copy.check()); !damage.empty()) {
+    throw Error(fmt::format("{}: not written, because the copy is damaged ({}); run vsamt check",
+                            file, damage));
+  }
+  copy.keep();
+}
+
+Restored restore(const Settings& settings, const std::string& file, OldContents old) {
+  const std::string path = backup_path(settings, file);
+  if (access(path.c_str(), R_OK) != 0) throw system_error(file, "read it");
+  const bool sealed = store::sqlite::is_sealed(path);
+  const auto backup = open_backup(settings, path);
+  // The check begins the snapshot that is then copied.
+  if (const std::string damage = first_damage(backup->check(false)); !damage.empty()) {
+    throw Error(
+        fmt::format("{0}: nothing was restored, because the backup is damaged ({1}); "
+                    "vsamt check --db {0} says more",
+                    file, damage));
+  }
+  if (!holds_anything(*backup)) {
+    throw Error(file + ": nothing was restored, because the backup is empty; check the name");
+  }
+
+  const auto database = connect(settings);
+  try {
+    database->wait_for_turn(protocol::Channel::IfAbsent::create);
+    std::string kept = old == OldContents::discard ? "" : keep_old_contents(settings, *database);
+    pour(*backup, *database);
+    // New rows in a file whose own structure is broken would not be safe.
+    const std::string damage = first_damage(database->check(false));
+    if (!damage.empty()) throw too_damaged_to_replace(settings, damage);
+    database->end(protocol::Ending::finish);
+    return {std::move(kept), sealed};
+  } catch (const Damage& damage) {
+    throw too_damaged_to_replace(settings, damage.cause());
+  }
+}
+
+}  // namespace vsamt::runtime

@@ -1,0 +1,94 @@
+#include "backend/catalog/stored_dictionary.h"
+
+#include <fmt/core.h>
+
+#include "backend/catalog/file_guard.h"
+#include "backend/catalog/share_options.h"
+#include "base/error.h"
+#include "base/text.h"
+#include "engine/upkeep/restructure.h"
+#include "sql/view_upkeep.h"
+
+namespace vsamt::backend {
+
+using dictionary::Kind;
+
+std::string_view stored_name(Kind kind) {
+  constexpr std::string_view names[] = {engine::schema_kind, engine::subschema_kind, "fmt", "tnt",
+                                        "catalog"};
+  static_assert(std::size(names) == dictionary::every_kind.size());
+  return names[raw(kind)];
+}
+
+std::optional<Buffer> StoredDictionary::fetch(Kind kind, std::string_view name) {
+  return run_unit_.store().get(stored_name(kind), name);
+}
+
+std::vector<std::string> StoredDictionary::names(Kind kind) {
+  return run_unit_.store().names(stored_name(kind));
+}
+
+void StoredDictionary::apply(const dictionary::Definitions& definitions) {
+  std::vector<std::string> replaced;
+  for (const schema::Schema& schema : definitions.schemas) {
+    if (fetch(Kind::schema, schema.name)) replaced.push_back(schema.name);
+  }
+  for (const dictionary::Removal& removal : definitions.removals) {
+    if (removal.kind == Kind::schema) replaced.push_back(removal.name);
+  }
+  const FileGuard files(definitions, *this, run_unit_);
+  try {
+    run_unit_.store().atomically([&] {
+      ShareOptionsUpkeep share_options(definitions, *this, run_unit_.store());
+      write(definitions);
+      share_options.finish();
+      for (const std::string& name : replaced) check_subschemas(name);
+      files.check();
+      update_views(definitions, *this, run_unit_.store());
+    });
+  } catch (const Error& error) {
+    if (error.kind() == Error::Kind::bad_input) run_unit_.check_bindings();
+    throw;
+  }
+  run_unit_.check_bindings();
+}
+
+void StoredDictionary::write(const dictionary::Definitions& definitions) {
+  store::Store& store = run_unit_.store();
+  for (const dictionary::Removal& removal : definitions.removals) {
+    if (removal.kind == Kind::schema) {
+      engine::drop_schema(run_unit_, removal.name, definitions.discard_data);
+    } else {
+      store.remove(stored_name(removal.kind), removal.name);
+    }
+  }
+  for (const schema::Schema& schema : definitions.schemas) install_schema(run_unit_, schema);
+  const auto put_all = [&](Kind kind, const auto& values) {
+    for (const auto& value : values) {
+      store.put(stored_name(kind), value.name, dictionary::stored_form(value));
+    }
+  };
+  put_all(Kind::subschema, definitions.subschemas);
+  put_all(Kind::fmt, definitions.fmts);
+  put_all(Kind::tnt, definitions.tnts);
+  put_all(Kind::catalog, definitions.catalog);
+}
+
+void StoredDictionary::check_subschemas(const std::string& schema) {
+  const std::optional<schema::Schema> now = find_schema(schema);
+  for (const std::string& name : names(Kind::subschema)) {
+    const std::optional<schema::Subschema> subschema = find_subschema(name);
+    if (subschema->schema != schema) continue;
+    if (!now) {
+      throw Error(fmt::format("subschema {} uses schema {}; delete it first", name, schema));
+    }
+    if (const auto missing = misfits(*subschema, *now); !missing.empty()) {
+      throw Error(
+          fmt::format("subschema {} uses {}, which schema {} would no longer have; change "
+                      "the subschema in the same run",
+                      name, join(missing, ", "), schema));
+    }
+  }
+}
+
+}  // namespace vsamt::backend

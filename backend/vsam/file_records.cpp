@@ -1,0 +1,242 @@
+#include "backend/vsam/file_records.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "base/text.h"
+#include "engine/set_entries.h"
+
+namespace vsamt::backend {
+namespace {
+
+using dictionary::FmtErase;
+using engine::Minor;
+using engine::Outcome;
+using schema::EraseOption;
+using schema::Major;
+using schema::Privilege;
+
+constexpr std::uint32_t slot_length = 4;
+
+struct EraseRow {
+  EraseOption option;
+  const char* words;
+};
+
+const EraseRow& erase_row(FmtErase option) {
+  static constexpr EraseRow rows[] = {{EraseOption::all, " ALL MEMBERS"},
+                                      {EraseOption::permanent, " PERMANENT MEMBERS"},
+                                      {EraseOption::selective, " SELECTIVE MEMBERS"},
+                                      {EraseOption::plain, ""},
+                                      {EraseOption::plain, ""}};
+  return rows[raw(option)];
+}
+
+// Whether programs name the file's records by the key that identifies them in the engine.
+bool has_identifying_key(const engine::Membership& member, const dictionary::Fmt& table,
+                         const dictionary::Mapping& mapping) {
+  const engine::Membership* const identifier = member.record->identifier;
+  if (!identifier || !table.path) return identifier == &member;
+  return identifier->key.segments() == mapping.prime_key;
+}
+
+bool goes_forward(Seek how) { return how == Seek::at_or_after || how == Seek::after; }
+
+}  // namespace
+
+FileRecords::FileRecords(std::shared_ptr<engine::Binding> binding, const dictionary::Fmt& table,
+                         const dictionary::Mapping& mapping, bool trace)
+    : binding_(std::move(binding)),
+      type_(binding_->scope.find_record(table.record)),
+      member_(mapping.order.set.empty()
+                  ? type_->calc
+                  : binding_->scope.find_set(mapping.order.set)->membership_of(*type_)),
+      reads_(&binding_->reads.of(*type_)),
+      reads_by_dbkey_(!has_identifying_key(*member_, table, mapping)),
+      window_(binding_->scope.window(*type_).narrowed({program_part(table, mapping)})),
+      erase_option_(table.erase),
+      has_exits_(table.has_exits()),
+      tracing_(trace) {
+  const engine::Scope& scope = binding_->scope;
+  const engine::UsageModes modes = scope.default_modes();
+  if (!scope.allows(*type_, Privilege::find) || !scope.allows(*type_, Privilege::get) ||
+      (!set().calc && !scope.allows(set(), Privilege::find))) {
+    read_refusal_ = {Minor::restricted};
+  } else if (!modes[type_->area->ordinal]) {
+    read_refusal_ = {Minor::area_not_ready, nullptr, type_->area};
+  }
+  store_refusal_ = scope.check_store(*type_, modes);
+  modify_refusal_ = scope.check_modify(*type_, modes);
+  erase_refusal_ = erase_option_ == FmtErase::disconnect
+                       ? scope.check_relink(*member_, Privilege::disconnect, modes)
+                       : scope.check_erase(*type_, erase_row(erase_option_).option, modes);
+
+  if (table.organization == dictionary::Organization::rrds) {
+    slot_offset_ = member_->key.segments().front().offset;
+    blank_.resize(type_->definition->layout.length);
+    encode_key(Buffer(slot_length, '\0'), scratch_);
+    encoded_slot_zero_ = static_cast<std::uint32_t>(load_big_endian(scratch_));
+  }
+  for (unsigned tally = 0; tally < raw(Tally::count); ++tally) {
+    tallies_[tally] = &network().store().counter(type_->counters,
+                                                 engine::RecordType::first_spare_counter + tally);
+  }
+}
+
+void FileRecords::note(const std::string& statement, Major major, Minor minor) {
+  trace_ += fmt::format("{} -> {:04}\n", statement, error_status(major, minor));
+}
+
+std::optional<store::Entry> FileRecords::find_using(Seek how, Bytes key) {
+  const auto entry = peek(how, key);
+  if (!tracing_) return entry;
+  if (key.empty()) {
+    note(fmt::format("FIND {} {} WITHIN {}", goes_forward(how) ? "FIRST" : "LAST", type_->name,
+                     set().name),
+         Major::find, entry ? Minor::ok : Minor::end_of_set);
+  } else {
+    note(fmt::format("FIND {} WITHIN {} USING {}", type_->name, set().name, quote_bytes(key)),
+         Major::find, entry && entry->key.starts_with(key) ? Minor::ok : Minor::not_found);
+  }
+  return entry;
+}
+
+std::optional<store::Entry> FileRecords::find_next(Seek how, Bytes position) {
+  if (position.empty()) return find_using(how, position);
+  const auto entry = peek(how, position);
+  if (tracing_) {
+    note(fmt::format("FIND {} {} WITHIN {}", goes_forward(how) ? "NEXT" : "PRIOR", type_->name,
+                     set().name),
+         Major::find, entry ? Minor::ok : Minor::end_of_set);
+  }
+  return entry;
+}
+
+bool FileRecords::entry_of(DbKey key, Buffer& entry) const {
+  return find_entry(*member_, key, entry);
+}
+
+DbKey FileRecords::find_address(std::uint64_t rba, Buffer& entry) {
+  const std::uint64_t first = type_->first_serial->value();
+  const DbKey key = type_->dbkey(engine::Serial{first + rba});
+  const bool found =
+      first != 0 && rba <= raw(engine::highest_serial) - first && entry_of(key, entry);
+  if (tracing_) {
+    note(fmt::format("FIND {} DB-KEY IS {}", type_->name, first + rba), Major::find,
+         found ? Minor::ok : Minor::not_found);
+  }
+  return found ? key : DbKey::null;
+}
+
+std::optional<Bytes> FileRecords::read(DbKey key) {
+  const std::optional<Bytes> stored = type_->table->read(engine::serial_of(key));
+  if (!stored) return std::nullopt;
+  return window_.show(*stored, scratch_);
+}
+
+std::optional<FileRecords::Found> FileRecords::read_at(Bytes entry, DbKey key) {
+  const std::optional<Bytes> stored = type_->table->read(engine::serial_of(key));
+  if (!stored) return std::nullopt;
+  if (!matches_entry(*member_, entry, *stored, scratch_)) network().report_mismatch(set(), key);
+  return Found{window_.show(*stored, scratch_), *stored};
+}
+
+void FileRecords::reach(DbKey key, bool exists) {
+  if (exists) binding_->currency.reach(*type_, key);
+  if (tracing_) note("GET " + type_->name, Major::get, exists ? Minor::ok : Minor::dangling_dbkey);
+}
+
+void FileRecords::reach(std::span<const Sighting> records) {
+  engine::Currency& currency = binding_->currency;
+  if (std::all_of(type_->memberships.begin(), type_->memberships.end(),
+                  [](const engine::Membership* member) { return member->always_connected(); })) {
+    return currency.reach(*type_, records.back().dbkey);
+  }
+  // Which sets a record was in cannot be told once another run unit has erased it.
+  for (const Sighting& record : records) {
+    const DbKey key = record.dbkey;
+    type_->table->read(engine::serial_of(key)) ? currency.reach(*type_, key) : currency.clear();
+  }
+}
+
+Outcome FileRecords::store(Bytes record, std::uint32_t slot) {
+  if (slot_offset_) store_big_endian(blank_.data() + *slot_offset_, slot_length, slot);
+  const Bytes data = window_.merge(record.substr(0, window_.length()), blank_, scratch_);
+  const Outcome outcome = binding_->updater.store(*type_, data);
+  if (tracing_) note("STORE " + type_->name, Major::store, outcome.minor);
+  return outcome;
+}
+
+std::uint32_t FileRecords::free_from() const {
+  if (modify_refusal_ || !window_.is_whole() || type_->variable_table) return 0;
+  std::uint32_t end = 0;
+  for (const engine::Membership* member : type_->memberships) {
+    end = std::max(end, schema::reach(member->key.segments()));
+  }
+  return end;
+}
+
+Outcome FileRecords::modify(DbKey key, Bytes record) {
+  const std::optional<Bytes> old = type_->table->read(engine::serial_of(key));
+  if (!old) return {Minor::dangling_dbkey};
+  const Bytes data = window_.merge(record.substr(0, window_.length()), *old, scratch_);
+  const Outcome outcome = binding_->updater.modify(*type_, key, data);
+  if (tracing_) note("MODIFY " + type_->name, Major::modify, outcome.minor);
+  return outcome;
+}
+
+Outcome FileRecords::erase(DbKey key) {
+  if (erase_option_ == FmtErase::disconnect) {
+    const Outcome outcome = binding_->updater.disconnect(*member_, key);
+    if (tracing_) {
+      note(fmt::format("DISCONNECT {} FROM {}", type_->name, set().name), Major::disconnect,
+           outcome.minor);
+    }
+    return outcome;
+  }
+  const EraseRow& row = erase_row(erase_option_);
+  const Outcome outcome = binding_->updater.erase(*type_, key, row.option);
+  if (tracing_) note("ERASE " + type_->name + row.words, Major::erase, outcome.minor);
+  return outcome;
+}
+
+Outcome FileRecords::disconnect_all() {
+  Buffer at;
+  for (auto entry = peek(Seek::at_or_after, {}); entry; entry = peek(Seek::after, at)) {
+    at = entry->key;
+    if (!binding_->updater.disconnect(*member_, DbKey{entry->target}).ok()) {
+      network().report_damage(set());
+    }
+  }
+  return {};
+}
+
+void FileRecords::require_all_current(const std::string& label) const {
+  for (const engine::RecordType* type : types_from(*type_)) {
+    binding_->reads.of(*type).require_all_current(*type, label);
+  }
+}
+
+void FileRecords::note_emptied() const {
+  for (const engine::RecordType* type : types_from(*type_))
+    binding_->reads.of(*type).note_emptied();
+}
+
+Outcome FileRecords::reset() {
+  if (erase_refusal_) return {erase_refusal_.minor, erase_refusal_.set};
+  const Outcome outcome =
+      erase_option_ == FmtErase::disconnect
+          ? disconnect_all()
+          : binding_->updater.erase_all(*type_, erase_row(erase_option_).option);
+  if (outcome.ok()) {
+    for (store::Counter* tally : tallies_) tally->set(0);
+  }
+  return outcome;
+}
+
+bool FileRecords::is_loaded() const {
+  return type_->first_serial->value() != 0 || counter(Tally::loaded).value() != 0;
+}
+
+}  // namespace vsamt::backend

@@ -1,0 +1,280 @@
+// GET and POINT. A search leaves its result in `found_` and `entry_`, and moves no position.
+
+#include <algorithm>
+#include <limits>
+
+#include "backend/vsam/vsam_file.h"
+#include "base/limits.h"
+#include "engine/locking.h"
+
+namespace vsamt::backend {
+
+using dictionary::Organization;
+using protocol::Addressing;
+using protocol::Direction;
+using protocol::Feedback;
+using protocol::Intent;
+using protocol::Mode;
+using protocol::Search;
+using protocol::Verb;
+
+bool OpenFile::take(const std::optional<store::Entry>& entry) {
+  if (!entry) return false;
+  found_ = DbKey{entry->target};
+  entry_ = entry->key;
+  return true;
+}
+
+// Going backward, VSAM still reads the records that share a key oldest first.
+bool OpenFile::take_first_of_group(const std::optional<store::Entry>& entry) {
+  if (!take(entry)) return false;
+  return facts_.unique || !facts_.fmt.path ||
+         take(records_.peek(Seek::at_or_after, records_.key_in(entry_)));
+}
+
+bool OpenFile::duplicate_follows(bool backward) const {
+  const auto next = records_.peek(backward ? Seek::before : Seek::after, entry_);
+  return next && next->key.starts_with(records_.key_in(entry_));
+}
+
+// What a skip or an insert must not go behind; empty if there is nothing.
+Bytes OpenFile::last_key(const String& string) const {
+  if (string.place == String::Place::at) return string.argument;
+  return string.place == String::Place::past ? records_.key_in(string.entry) : Bytes();
+}
+
+void OpenFile::encode_slot(std::uint64_t slot) {
+  char bytes[4];
+  store_big_endian(bytes, sizeof bytes, slot);
+  records_.encode_key({bytes, sizeof bytes}, key_);
+}
+
+void OpenFile::encode_argument() {
+  if (is(Organization::rrds)) {
+    encode_slot(request_->number);
+  } else {
+    records_.encode_key(request_->key.substr(0, key_length_), key_);
+  }
+}
+
+void OpenFile::describe_found() {
+  reply_.rba = records_.rba_of(found_);
+  if (is(Organization::rrds)) reply_.slot = records_.slot_in(entry_);
+}
+
+Feedback OpenFile::step(const String& string) {
+  if (string.place == String::Place::broken) {
+    throw Error(
+        "another job changed or replaced the file while it was being read here, so the rest would "
+        "not agree with what has been read; read it again from the start");
+  }
+  const protocol::Options& given = options();
+  const bool backward = given.direction == Direction::backward;
+  const bool at_start = string.place == String::Place::start;
+  if (string.place == String::Place::none ||
+      (!given.two_way && (string.direction != given.direction ||
+                          (!at_start && string.addressing != given.addressing)))) {
+    return Feedback::no_position;
+  }
+  const bool inclusive = string.place != String::Place::past;
+  const Seek onward = inclusive ? Seek::at_or_after : Seek::after;
+  bool found = false;
+  if (!backward) {
+    found = take(records_.find_next(onward, string.entry));
+  } else if (given.two_way || facts_.unique || !facts_.fmt.path) {
+    const Seek back = inclusive ? Seek::at_or_before : Seek::before;
+    found = !at_start && take(records_.find_next(back, string.entry));
+  } else {
+    const Bytes group = records_.key_in(string.entry);
+    found = (take(records_.peek(onward, string.entry)) && entry_.starts_with(group)) ||
+            take_first_of_group(records_.find_next(Seek::before, group));
+  }
+  return found ? Feedback::ok : Feedback::end_of_data;
+}
+
+Feedback OpenFile::search(const String& string) {
+  const protocol::Options& given = options();
+  if (given.last_record) {
+    if (take_first_of_group(records_.find_using(Seek::at_or_before, {}))) return Feedback::ok;
+    return request_->verb == Verb::point ? Feedback::end_of_data : Feedback::not_found;
+  }
+  if (given.addressing == Addressing::address && given.search < Search::first) {
+    found_ = records_.find_address(request_->number, entry_);
+    return found_ == DbKey::null ? Feedback::bad_address : Feedback::ok;
+  }
+  return given.two_way && given.search != Search::equal ? search_two_way() : search_by_key(string);
+}
+
+Feedback OpenFile::search_by_key(const String& string) {
+  const protocol::Options& given = options();
+  const bool points = request_->verb == Verb::point;
+  encode_argument();
+  if (!points && given.mode == Mode::skip && !string.just_pointed) {
+    const Bytes last = last_key(string);
+    if (!last.empty() && key_ <= last) return Feedback::out_of_sequence;
+  }
+  const bool exact = given.search == Search::equal || given.direction == Direction::backward ||
+                     (is(Organization::rrds) && !points);
+  if (!take(records_.find_using(Seek::at_or_after, key_))) {
+    const bool ends = !exact && (points || given.mode == Mode::skip);
+    return ends ? Feedback::end_of_data : Feedback::not_found;
+  }
+  return !exact || entry_.starts_with(key_) ? Feedback::ok : Feedback::not_found;
+}
+
+Feedback OpenFile::search_two_way() {
+  constexpr Seek seek_of[] = {Seek::at_or_after,  Seek::at_or_after, Seek::after,
+                              Seek::at_or_before, Seek::before,      Seek::at_or_after,
+                              Seek::at_or_before};
+  Seek how = seek_of[raw(options().search)];
+  const bool beyond_slots =
+      is(Organization::rrds) && request_->number > std::numeric_limits<std::uint32_t>::max();
+  key_.clear();
+  if (options().search >= Search::first) {
+    // An empty key finds either end.
+  } else if (!beyond_slots) {
+    encode_argument();
+  } else {
+    how = how == Seek::at_or_after || how == Seek::after ? Seek::after : Seek::at_or_before;
+  }
+  return take(records_.find_using(how, key_)) ? Feedback::ok : Feedback::not_found;
+}
+
+Feedback OpenFile::get(String& string) {
+  if (const auto& refusal = records_.read_refusal()) return refuse(refusal.minor, refusal.set);
+  const Feedback searched = options().mode == Mode::sequential ? step(string) : search(string);
+  if (searched == Feedback::no_position) return searched;
+  if (searched != Feedback::ok) release_hold(string);
+  const bool locked = searched != Feedback::ok || lock_found(string);
+  string.just_pointed = false;
+  if (!locked) return Feedback::held;
+  return searched == Feedback::ok ? deliver(string) : searched;
+}
+
+// Ends the string's hold. A record that it has locked already is not let go in between.
+bool OpenFile::lock_found(String& string) {
+  const protocol::Options& given = options();
+  const bool locks =
+      opened_as_.output && (given.lock != protocol::Lock::none || given.intent == Intent::update);
+  if (!locks || found_ != string.locked) release_hold(string);
+  if (!locks) return true;
+  const store::RowLock lock{.term = store::RowLock::Term::until_unlocked,
+                            .wait = given.lock != protocol::Lock::no_wait};
+  if (!lock_record(records_.type(), found_, lock)) return false;
+  release_hold(string);
+  string.locked = found_;
+  if (given.keeps_lock && records_.type().area->locks) keep_lock();
+  return true;
+}
+
+// A lock that can be given up takes memory, on PostgreSQL the server's. One that stays until the
+// commit does not.
+void OpenFile::keep_lock() {
+  if (std::find(kept_.begin(), kept_.end(), found_) != kept_.end()) return;
+  const bool can_unlock = kept_.size() < limits::unlockable_records;
+  lock_record(records_.type(), found_,
+              {.term = can_unlock ? store::RowLock::Term::until_unlocked
+                                  : store::RowLock::Term::until_commit});
+  if (can_unlock) kept_.push_back(found_);
+}
+
+Feedback OpenFile::deliver(String& string, bool is_ahead) {
+  const protocol::Options& given = options();
+  const bool holds = given.intent == Intent::update;
+  std::vector<DbKey>& held = cluster_->held;
+  if (holds && std::find(held.begin(), held.end(), found_) != held.end()) return Feedback::held;
+
+  const bool backward = given.two_way && given.direction == Direction::backward;
+  const bool more = facts_.fmt.path && !facts_.unique && duplicate_follows(backward);
+  const std::optional<FileRecords::Found> found = records_.read_at(entry_, found_);
+  if (!is_ahead) records_.reach(found_, found.has_value());
+  if (!found) return refuse(engine::Minor::dangling_dbkey, &records_.set());
+  reply_.record = found->record;
+  const std::size_t length = found->record.size();
+  if (request_->area_length < length) return Feedback::area_too_small;
+
+  if (!given.internal) {
+    const auto sighting = engine::RecordReads::sight(records_.type(), found_, found->stored);
+    is_ahead ? string.ahead.push_back(sighting) : records_.note_read(sighting);
+  }
+  describe_found();
+  const bool has_legal_length = length >= shortest_record_ && length <= facts_.fmt.record_length;
+  if (string.locked == found_ && records_.type().area->locks && has_legal_length) {
+    reply_.free_from = records_.free_from();
+  }
+  ++cluster_->unsaved_retrievals;
+  set_place(string, String::Place::past, entry_);
+  if (holds) {
+    string.hold = found_;
+    held.push_back(found_);
+  } else if (given.mode == Mode::direct && given.intent == Intent::no_update && !given.locate) {
+    drop_position(string);
+  }
+  return more ? Feedback::duplicate_follows : Feedback::ok;
+}
+
+void OpenFile::read_ahead(const protocol::Request& request, const AheadSink& keep) {
+  request_ = &request;
+  String& string = strings_.at(raw(request.string));
+  string.trail.clear();
+  string.ahead.clear();
+  string.used_ahead = 0;
+  string.version_ahead = records_.reads().version();
+  while (step(string) == Feedback::ok) {
+    string.trail += string.entry;
+    reply_.feedback = deliver(string, true);
+    if (!succeeded(reply_.feedback)) return;
+    if (!keep(reply_)) return;
+  }
+}
+
+void OpenFile::use_ahead(protocol::StringId id, std::size_t count, bool moves_currency) {
+  if (raw(id) >= strings_.size()) return;
+  String& string = strings_[raw(id)];
+  if (count == 0 || count > string.ahead.size() - string.used_ahead) return;
+  const auto used = std::span(string.ahead).subspan(string.used_ahead, count);
+  for (const FileRecords::Sighting& record : used) records_.note_read(record);
+  if (moves_currency) records_.reach(used);
+  string.used_ahead += count;
+}
+
+bool OpenFile::read_ahead_is_outdated() const {
+  return std::any_of(strings_.begin(), strings_.end(), [this](const String& string) {
+    return string.used_ahead < string.ahead.size() &&
+           string.version_ahead != records_.reads().version();
+  });
+}
+
+void OpenFile::give_back(protocol::StringId id, std::size_t count) {
+  if (raw(id) >= strings_.size()) return;
+  String& string = strings_[raw(id)];
+  if (count == 0 || count > string.ahead.size() - string.used_ahead) return;
+  string.ahead.resize(string.ahead.size() - count);
+  string.entry.assign(string.trail, string.ahead.size() * entry_width_, entry_width_);
+  cluster_->unsaved_retrievals -= std::min<std::uint64_t>(count, cluster_->unsaved_retrievals);
+}
+
+Feedback OpenFile::point(String& string) {
+  if (const auto& refusal = records_.read_refusal()) return refuse(refusal.minor, refusal.set);
+  const protocol::Options& given = options();
+  if (string.hold != DbKey::null || !given.two_way) release_hold(string);
+  const Feedback searched = search(string);
+
+  // A program that is told its record is there takes the next GET to be that record.
+  const bool promises =
+      searched == Feedback::ok && given.intent == Intent::update && given.search == Search::equal;
+  if (promises && !lock_found(string)) return Feedback::held;
+  const bool by_key = given.addressing == Addressing::key && uses_argument();
+
+  // An RRDS is positioned at the slot that was named, so that a PUT can fill it.
+  const bool at_slot = is(Organization::rrds) && by_key && !given.two_way &&
+                       (searched == Feedback::ok || searched == Feedback::end_of_data);
+  if (searched == Feedback::ok) describe_found();
+  if (searched != Feedback::ok && !at_slot) return searched;
+  set_place(string, String::Place::at, at_slot ? key_ : entry_);
+  string.argument = by_key ? Bytes(key_) : records_.key_in(entry_);
+  string.just_pointed = true;
+  return searched;
+}
+
+}  // namespace vsamt::backend

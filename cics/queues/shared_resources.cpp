@@ -1,0 +1,303 @@
+#include "cics/queues/shared_resources.h"
+
+#include <fcntl.h>
+#include <unistd.h>
+
+#include "base/error.h"
+#include "base/limits.h"
+#include "base/text.h"
+
+namespace vsamt::frontend::cics {
+namespace {
+
+using protocol::Feedback;
+using protocol::Intent;
+
+constexpr std::size_t queue_name_length = 16;
+constexpr std::size_t counter_length = 8;
+constexpr std::size_t queue_key_length = 1 + queue_name_length + counter_length;
+constexpr std::size_t longest_item = limits::record_length - queue_key_length;
+constexpr std::uint64_t most_items = 32767;
+
+struct OwnCluster {
+  const char* name;
+  std::uint32_t key_length;
+  std::uint32_t record_length;
+};
+
+constexpr OwnCluster enqueue_cluster{"VSAMT.CICS.ENQ", limits::key_length, limits::key_length};
+constexpr OwnCluster queue_cluster{"VSAMT.CICS.QUEUES", queue_key_length, limits::record_length};
+
+Dd dd_of(const OwnCluster& cluster) {
+  return {.kind = Dd::Kind::database, .file = {.data_set = cluster.name}};
+}
+
+// False if the cluster has not been defined.
+bool open_existing(Opening& opening, const OwnCluster& cluster) {
+  const auto error = opening.open(cluster.name, dd_of(cluster));
+  if (error == protocol::AcbError::none) return true;
+  if (error == protocol::AcbError::not_defined) return false;
+  report(std::string(cluster.name) + ": " + opening.acb().message());
+  throw Response{Condition::ioerr, 120};
+}
+
+void define_missing(protocol::Channel& channel, const OwnCluster& cluster) {
+  channel.define_as_planned([&]() -> std::optional<dictionary::Definitions> {
+    if (channel.find_data_set(cluster.name)) return std::nullopt;
+    return dictionary::define_cluster(
+        {.entry = {.name = cluster.name, .origin = dictionary::Origin::automatic},
+         .record_length = cluster.record_length,
+         .variable = cluster.record_length != cluster.key_length,
+         .reusable = true,
+         .key = {.segments = {{0, cluster.key_length}}}},
+        channel);
+  });
+}
+
+// The second run unit may be waiting for the task itself, so the caller does whatever it could not.
+void try_beside(const Beside& beside, const std::function<void(RunUnit&)>& work) {
+  try {
+    std::unique_ptr<protocol::Channel> channel = beside();
+    if (!channel) return;
+    RunUnit run_unit([&] { return std::move(channel); }, {.commit_at_end = true});
+    work(run_unit);
+    run_unit.finish();
+  } catch (const Error&) {
+    return;
+  }
+}
+
+void open_or_define(Opening& opening, const OwnCluster& cluster, const Beside& beside) {
+  if (opening.acb().is_open()) return;
+  protocol::Channel& channel = opening.acb().run_unit().channel();
+  if (!channel.find_data_set(cluster.name)) {
+    try_beside(beside, [&](RunUnit& other) { define_missing(other.channel(), cluster); });
+  }
+  if (open_existing(opening, cluster)) return;
+  define_missing(channel, cluster);
+  if (!open_existing(opening, cluster)) throw Error(opening.acb().message());
+}
+
+void aim_directly(Strand& strand, Bytes key, Intent intent) {
+  strand.rpl.options = {.mode = protocol::Mode::direct, .intent = intent};
+  strand.rpl.key = key;
+}
+
+// A duplicate is a record that another task has just made, which serves as well.
+void ensure_record(Strand& strand, Bytes record) {
+  aim_directly(strand, {}, Intent::no_update);
+  const Feedback feedback = strand.put(record);
+  if (feedback != Feedback::duplicate_key) strand.require(feedback);
+}
+
+void add_resource(RunUnit& run_unit, Bytes key) {
+  Acb acb(run_unit);
+  const auto error = acb.open(enqueue_cluster.name, dd_of(enqueue_cluster),
+                              {.output = true, .skip_load_mode = true});
+  if (error != protocol::AcbError::none) return;
+  Rpl rpl(acb);
+  rpl.options.mode = protocol::Mode::direct;
+  static_cast<void>(rpl.put(key));
+}
+
+Buffer resource_key(const Command& command) {
+  Buffer key(command.data("RESOURCE", 1, limits::key_length, 1));
+  key.resize(limits::key_length);
+  return key;
+}
+
+}  // namespace
+
+Response Enqueues::enqueue(const Command& command, bool wait) {
+  const Buffer key = resource_key(command);
+  if (const auto held = held_.find(key); held != held_.end()) {
+    ++held->second.count;
+    return {};
+  }
+  open_or_define(opening_, enqueue_cluster, beside_);
+  Strand& strand = opening_.borrow();
+  aim_directly(strand, key, Intent::update);
+  if (!wait) strand.rpl.options.lock = protocol::Lock::no_wait;
+  Feedback feedback = strand.get();
+  if (feedback == Feedback::not_found) {
+    try_beside(beside_, [&](RunUnit& other) { add_resource(other, key); });
+    feedback = strand.get();
+  }
+  if (feedback == Feedback::not_found) {
+    ensure_record(opening_.direct(), key);
+    feedback = strand.get();
+  }
+  strand.rpl.key = {};
+  if (!succeeded(feedback)) opening_.give_back(strand);
+  if (feedback == Feedback::held) return {Condition::enqbusy};
+  strand.require(feedback);
+  held_.emplace(key, Held{&strand, 1, opening_.acb().run_unit().updates()});
+  return {};
+}
+
+Response Enqueues::dequeue(const Command& command) {
+  const auto held = held_.find(resource_key(command));
+  if (held == held_.end() || held->second.count == 0 || --held->second.count > 0) return {};
+  // The next task to have the resource must see what this one changed under it.
+  if (held->second.updates_before != opening_.acb().run_unit().updates()) return {};
+  held->second.strand->release();
+  opening_.give_back(*held->second.strand);
+  held_.erase(held);
+  return {};
+}
+
+// A rollback may have undone the cluster's definition.
+void Enqueues::end_unit_of_work(bool committed) {
+  held_.clear();
+  committed ? opening_.recall() : opening_.close();
+}
+
+void Queues::end_unit_of_work(bool committed) {
+  header_strand_ = nullptr;
+  if (committed) return writer_.recall();
+  last_read_.clear();
+  reader_.close();
+  writer_.close();
+}
+
+Response Queues::execute(const Command& command, std::string_view name) {
+  if (name.find_first_not_of('\0') == std::string_view::npos) return {Condition::invreq};
+  queue_ = command.name().ends_with("-TD") ? "D" : "S";
+  queue_ += name;
+  queue_.resize(1 + queue_name_length, ' ');
+  if (command.name().starts_with("WRITEQ")) return write(command);
+  if (command.name().starts_with("DELETEQ")) return erase();
+  return command.has("ITEM") ? read_item(command) : read_next(command);
+}
+
+Buffer Queues::key_of(std::uint64_t item) const {
+  Buffer key = queue_;
+  append_big_endian(key, counter_length, item);
+  return key;
+}
+
+bool Queues::fetch(Strand& strand, std::uint64_t item, Intent intent) {
+  key_ = key_of(item);
+  aim_directly(strand, key_, intent);
+  const Feedback feedback = strand.get();
+  strand.rpl.key = {};
+  if (feedback == Feedback::not_found) return false;
+  strand.require(feedback);
+  return true;
+}
+
+Queues::Header Queues::header_in(Bytes record) {
+  const Bytes counters = record.substr(queue_key_length);
+  return {load_big_endian(counters.substr(0, counter_length)),
+          load_big_endian(counters.substr(counter_length))};
+}
+
+std::optional<Queues::Header> Queues::peek_header() {
+  if (!open_existing(reader_, queue_cluster) || !fetch(reader_.direct(), 0, Intent::no_update)) {
+    return std::nullopt;
+  }
+  return header_in(reader_.direct().record());
+}
+
+std::optional<Queues::Header> Queues::hold_header(bool create) {
+  if (create) open_or_define(writer_, queue_cluster, beside_);
+  if (!open_existing(writer_, queue_cluster)) return std::nullopt;
+  if (!header_strand_) header_strand_ = &writer_.borrow();
+  while (!fetch(*header_strand_, 0, Intent::update)) {
+    if (!create) return std::nullopt;
+    ensure_record(writer_.direct(), key_of(0) + Buffer(2 * counter_length, '\0'));
+  }
+  return header_in(header_strand_->record());
+}
+
+void Queues::put_header(const Header& header) {
+  Buffer record = key_of(0);
+  append_big_endian(record, counter_length, header.written);
+  append_big_endian(record, counter_length, header.read);
+  header_strand_->require(header_strand_->put(record));
+}
+
+Response Queues::deliver(const Command& command, const Strand& strand) {
+  Bytes data = strand.record().substr(queue_key_length);
+  if (command.has("SET")) data = delivered_[queue_.substr(0, 1)] = data;
+  return command.deliver(data, command.length_for("INTO")) ? Response{}
+                                                           : Response{Condition::lengerr};
+}
+
+Response Queues::write(const Command& command) {
+  const Bytes data = command.data("FROM", 1, longest_item);
+  if (command.has("REWRITE")) return rewrite(command, data);
+  Header header = hold_header(true).value_or(Header{});
+  if (!is_transient() && header.written == most_items) return {Condition::itemerr};
+  ++header.written;
+  put_header(header);
+  Strand& strand = writer_.direct();
+  aim_directly(strand, {}, Intent::no_update);
+  strand.require(strand.put(key_of(header.written) + Buffer(data)));
+  command.item("ITEM").set_number(static_cast<std::int64_t>(header.written));
+  command.item("NUMITEMS").set_number(static_cast<std::int64_t>(header.written));
+  return {};
+}
+
+Response Queues::rewrite(const Command& command, Bytes data) {
+  const auto header = hold_header(false);
+  if (!header) return {Condition::qiderr};
+  put_header(*header);
+  const auto item = static_cast<std::uint64_t>(command.number("ITEM"));
+  Strand& strand = writer_.direct();
+  if (item == 0 || !fetch(strand, item, Intent::update)) return {Condition::itemerr};
+  strand.require(strand.put(key_of(item) + Buffer(data)));
+  return {};
+}
+
+Response Queues::read_item(const Command& command) {
+  const auto header = peek_header();
+  if (!header) return {Condition::qiderr};
+  command.item("NUMITEMS").set_number(static_cast<std::int64_t>(header->written));
+  const auto item = static_cast<std::uint64_t>(command.number("ITEM"));
+  if (item == 0 || !fetch(reader_.direct(), item, Intent::no_update)) return {Condition::itemerr};
+  last_read_[queue_] = item;
+  return deliver(command, reader_.direct());
+}
+
+Response Queues::read_next(const Command& command) {
+  auto header = hold_header(false);
+  if (!header) return {is_transient() ? Condition::qzero : Condition::qiderr};
+  command.item("NUMITEMS").set_number(static_cast<std::int64_t>(header->written));
+  if (const auto known = last_read_.extract(queue_)) header->read = known.mapped();
+  const bool exhausted = header->read >= header->written;
+  if (!exhausted) ++header->read;
+  put_header(*header);
+  Strand& strand = writer_.direct();
+  if (exhausted ||
+      !fetch(strand, header->read, is_transient() ? Intent::update : Intent::no_update)) {
+    return {is_transient() ? Condition::qzero : Condition::itemerr};
+  }
+  if (is_transient()) strand.require(strand.erase());
+  return deliver(command, strand);
+}
+
+Response Queues::erase() {
+  const auto header = hold_header(false);
+  if (!header) return {is_transient() ? Condition::normal : Condition::qiderr};
+  header_strand_->require(header_strand_->erase());
+  last_read_.erase(queue_);
+  Strand& strand = writer_.direct();
+  for (std::uint64_t item = is_transient() ? header->read + 1 : 1; item <= header->written;
+       ++item) {
+    if (fetch(strand, item, Intent::update)) strand.require(strand.erase());
+  }
+  return {};
+}
+
+Response write_queue_file(const Command& command, const std::string& path) {
+  if (command.verb() != Verb::writeq_td) return {Condition::invreq};
+  const Buffer line = Buffer(trim_right(command.data("FROM", 1, longest_item))) + '\n';
+  const int file = open(path.c_str(), O_WRONLY | O_APPEND | O_CREAT | O_CLOEXEC, 0666);
+  const bool written = file >= 0 && write(file, line.data(), line.size()) == std::ssize(line);
+  if (!written) report(system_error(path, "write it").what());
+  if (file >= 0) close(file);
+  return {written ? Condition::normal : file < 0 ? Condition::notopen : Condition::ioerr};
+}
+
+}  // namespace vsamt::frontend::cics

@@ -1,0 +1,77 @@
+#include "cics/region/supervisor.h"
+
+#include <fmt/core.h>
+#include <sys/mman.h>
+#include <sys/prctl.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <csignal>
+#include <cstdio>
+#include <cstring>
+
+#include "base/error.h"
+
+namespace vsamt::runtime {
+
+std::optional<std::string_view> SharedLines::next() {
+  for (bool too_long = false;;) {
+    const std::string_view unread(bytes_ + start_, end_ - start_);
+    const std::size_t length = unread.find('\n');
+    if (length != std::string_view::npos || ended_) {
+      std::string_view line = unread.substr(0, length);
+      start_ = std::min(end_, start_ + line.size() + 1);
+      if (too_long) throw Error(fmt::format("the line is over {} bytes long", sizeof bytes_));
+      if (line.ends_with('\r')) line.remove_suffix(1);
+      return unread.empty() ? std::nullopt : std::optional(line);
+    }
+    const bool full = unread.size() == sizeof bytes_;
+    too_long = too_long || full;
+    end_ = full ? 0 : unread.size();
+    std::memmove(bytes_, unread.data(), end_);
+    start_ = 0;
+    const ssize_t count = read(STDIN_FILENO, bytes_ + end_, sizeof bytes_ - end_);
+    if (count < 0 && errno == EINTR) continue;
+    ended_ = count <= 0;
+    if (count < 0) {
+      end_ = 0;
+      throw system_error("standard input", "read it");
+    }
+    end_ += static_cast<std::size_t>(count);
+  }
+}
+
+void* shared_memory(std::size_t size) {
+  void* memory = mmap(nullptr, size, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+  if (memory == MAP_FAILED) throw system_error("shared memory", "map it");
+  return memory;
+}
+
+ChildEnding run_in_child(const std::function<int()>& work) {
+  std::fflush(nullptr);
+  std::signal(SIGCHLD, SIG_DFL);
+  const pid_t parent = getpid();
+  const pid_t child = fork();
+  if (child < 0) throw system_error("a process for the tasks", "start it");
+  if (child == 0) {
+    int code = code_cannot_run;
+    prctl(PR_SET_PDEATHSIG, SIGKILL);
+    try {
+      if (getppid() == parent) code = work();
+    } catch (const Error& error) {
+      report(error.what());
+      code = condition_code(error);
+    }
+    std::fflush(nullptr);
+    _exit(code);
+  }
+  int status = 0;
+  while (waitpid(child, &status, 0) < 0) {
+    if (errno != EINTR) throw system_error("the process of the tasks", "wait for it");
+  }
+  return WIFSIGNALED(status) ? ChildEnding{.signal = WTERMSIG(status)}
+                             : ChildEnding{.code = WEXITSTATUS(status)};
+}
+
+}  // namespace vsamt::runtime

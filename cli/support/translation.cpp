@@ -1,0 +1,39 @@
+#include "cli/support/translation.h"
+
+#include <cstdio>
+
+#include "files/output.h"
+#include "runtime/database_files.h"
+
+namespace vsamt::cli {
+
+void Translation::declare(Command& command) {
+  command.text("SOURCE", source_, "The program; - is standard input", Command::Need::required);
+  command.text("-o,--output FILE", output_, "Write this file (default: standard output)");
+  command.flag("--fixed", fixed_, "The source is in fixed form (default: judge by its look)");
+  command.flag("--free", free_, "The source is in free form");
+  command.database(database_);
+}
+
+int Translation::run(const Translator& translator) const {
+  using schema::cobol::Format;
+  if (fixed_ && free_) throw Error("give only one of --fixed and --free");
+  if (migrate::same_file(source_, output_)) {
+    throw Error(output_ + ": the translation would replace its source; name another file");
+  }
+  if (output_ != "-") runtime::refuse_database_file(runtime::load_settings(database_), output_);
+  const Source source = Source::read(source_);
+  const Format format = fixed_  ? Format::fixed
+                        : free_ ? Format::free
+                                : schema::cobol::guess_format(source);
+  Diagnostics diagnostics;
+  const std::string text = translator(source, format, diagnostics);
+  std::fputs(diagnostics.text().c_str(), stderr);
+  if (diagnostics.failed()) return diagnostics.code();
+  migrate::Output output(output_);
+  output.write(text);
+  output.keep();
+  return diagnostics.code();
+}
+
+}  // namespace vsamt::cli

@@ -1,0 +1,102 @@
+// KEEP, ACCEPT, IF and RETURN: the verbs that move no record.
+
+#include "engine/dml/navigator.h"
+#include "engine/set_entries.h"
+
+namespace vsamt::engine {
+
+using schema::Privilege;
+using schema::Step;
+using Kind = SetCurrency::Kind;
+
+Minor Navigator::keep() {
+  if ((record_ && !scope().allows(*record_, Privilege::keep)) ||
+      (set_ && !scope().allows(*set_, Privilege::keep))) {
+    return Minor::restricted;
+  }
+  Found found;
+  if (const Minor minor = named_current(found); minor != Minor::ok) return minor;
+  if (!scope().allows(*found.type, Privilege::keep)) return Minor::restricted;
+  lock_found(found);
+  return Minor::ok;
+}
+
+Minor Navigator::accept() {
+  if (!set_ || request_->step == Step::current) {
+    Found found;
+    return named_current(found) == Minor::ok ? shorten(found.key, reply_.accepted) : Minor::ok;
+  }
+  const SetCurrency place = currency().of(*set_);
+  if (place.kind == Kind::none) return Minor::ok;
+  if (request_->step != Step::owner) {
+    const auto entry = neighbour(place, request_->step == Step::next);
+    if (entry) return shorten(entry->target, reply_.accepted);
+  }
+  if (!set_->owner) return Minor::ok;
+  return shorten(set_->owner->dbkey(owner_in(*set_, place.entry)), reply_.accepted);
+}
+
+Minor Navigator::test_empty() {
+  SetCurrency place = currency().of(*set_);
+  if (place.kind == Kind::none && set_->owner) return Minor::no_currency;
+  place.kind = Kind::owner;
+  return neighbour(place, true) ? Minor::condition_false : Minor::ok;
+}
+
+Minor Navigator::test_member() {
+  if (const Minor minor = check_current_of_run_unit(); minor != Minor::ok) return minor;
+  const Found current = found_at(currency().of_run_unit().key);
+  const Membership* member = set_->membership_of(*current.type);
+  if (!member) return Minor::unknown_name;
+  Buffer entry;
+  return find_entry(*member, current.key, entry) ? Minor::ok : Minor::condition_false;
+}
+
+Minor Navigator::return_entry() {
+  const Step step = request_->step;
+  const Membership& member = *set_->members.front();
+  if (!scope().allows(*set_, Privilege::find)) return Minor::restricted;
+  if (const Minor minor = check_ready(*set_->area); minor != Minor::ok) return minor;
+  if (!set_->indexed || (step == Step::using_key && set_->key_width == 0)) {
+    return Minor::format_does_not_fit;
+  }
+  SetCurrency place = currency().of(*set_);
+  const bool relative = step == Step::current || step == Step::next || step == Step::prior;
+  if ((place.kind == Kind::none && (set_->owner || relative)) ||
+      (step == Step::current && place.kind != Kind::member)) {
+    return Minor::no_current_of_set;
+  }
+
+  Minor result = Minor::ok;
+  std::optional<FoundEntry> entry;
+  if (step == Step::current) {
+    entry = {place.entry, place.record};
+  } else if (step == Step::using_key) {
+    const Buffer wanted = search_key(member, place.entry);
+    entry = neighbour({Kind::gap, DbKey::null, wanted}, true);
+    if (!entry) currency().place_at_gap(*set_, wanted);
+    if (!entry || !entry->key.starts_with(wanted)) result = Minor::not_found;
+  } else {
+    if (!relative) place.kind = Kind::owner;
+    entry = neighbour(place, step == Step::first || step == Step::next);
+    if (!entry) {
+      const Serial owner = owner_in(*set_, place.entry);
+      if (set_->owner) currency().watch_resets(*set_->owner);
+      currency().place_at_owner(*set_, set_->owner ? set_->owner->dbkey(owner) : DbKey::null);
+      result = Minor::end_of_set;
+    }
+  }
+  if (!entry) return result;
+
+  // The entry holds the key in sorting form; the program wants it as it was written.
+  const std::optional<Bytes> stored = member.record->table->read(serial_of(entry->target));
+  if (!stored) return Minor::dangling_dbkey;
+  if (const Minor minor = shorten(entry->target, reply_.accepted); minor != Minor::ok) return minor;
+  Buffer scratch;
+  reply_.key = RecordWindow(*member.record, member.key.segments()).show(*stored, scratch);
+  currency().watch_resets(network().type_of(entry->target));
+  currency().place_at_member(*set_, entry->target);
+  return result;
+}
+
+}  // namespace vsamt::engine

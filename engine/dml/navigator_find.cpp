@@ -1,0 +1,278 @@
+// FIND, OBTAIN and GET.
+
+#include "engine/dml/navigator.h"
+#include "engine/set_entries.h"
+
+namespace vsamt::engine {
+namespace {
+
+using schema::DmlVerb;
+using schema::Privilege;
+using schema::Step;
+using store::Seek;
+using Kind = SetCurrency::Kind;
+
+// What FIRST, LAST, NEXT, PRIOR or a number asks for.
+struct Walk {
+  bool forward;
+  bool from_current;
+  std::int64_t count;
+};
+
+Walk walk_of(const schema::DmlRequest& request) {
+  const std::int64_t number = request.number;
+  if (request.step == Step::nth) return {number > 0, false, number < 0 ? -number : number};
+  return {request.step == Step::first || request.step == Step::next,
+          request.step == Step::next || request.step == Step::prior, 1};
+}
+
+}  // namespace
+
+Minor Navigator::check_retrieval(const RecordType& type) {
+  reply_.error_record = type.name;
+  if (!scope().has(type)) return Minor::unknown_name;
+  if (!scope().allows(type, Privilege::find) ||
+      (request_->obtain && !scope().allows(type, Privilege::get)) ||
+      (request_->keep != schema::Keep::none && !scope().allows(type, Privilege::keep))) {
+    return Minor::restricted;
+  }
+  if (const Minor minor = check_ready(*type.area); minor != Minor::ok) return minor;
+  if (request_->obtain && !bound_[type.ordinal]) return Minor::record_not_bound;
+  reply_.error_record.clear();
+  return Minor::ok;
+}
+
+Minor Navigator::find() {
+  if (set_ && !scope().allows(*set_, Privilege::find)) return Minor::restricted;
+  Minor minor = record_ ? check_retrieval(*record_) : Minor::ok;
+  if (minor == Minor::ok && (set_ || area_)) minor = check_ready(set_ ? *set_->area : *area_);
+  if (minor != Minor::ok) return minor;
+
+  Found found;
+  switch (request_->verb) {
+    case DmlVerb::find_dbkey:
+      minor = find_by_dbkey(found);
+      break;
+    case DmlVerb::find_current:
+      minor = named_current(found);
+      break;
+    case DmlVerb::find_within:
+      minor = set_ ? find_in_set(found) : area_ ? find_in_area(found) : Minor::unknown_name;
+      break;
+    case DmlVerb::find_owner:
+      minor = find_owner(found);
+      break;
+    case DmlVerb::find_using:
+      minor = find_using(found);
+      break;
+    default:
+      minor = find_calc(found);
+  }
+  if (!found.type) return minor;  // A failure, or the owner of a system-owned index.
+  if (minor == Minor::ok && found.type != record_) minor = check_retrieval(*found.type);
+  if (minor == Minor::ok) currency().watch_resets(*found.type);
+  if (minor == Minor::ok) lock_found(found);
+  if (minor == Minor::ok) minor = request_->obtain ? deliver(found) : describe(found);
+  if (minor == Minor::ok) currency().reach(*found.type, found.key);
+  return minor;
+}
+
+Minor Navigator::find_by_dbkey(Found& found) {
+  for (const AreaType& area : network().areas()) {
+    const std::optional<Serial> serial = area.short_keys.widen(request_->dbkey);
+    if (!serial || !scope().terms_of(area) || (record_ && record_->area != &area)) continue;
+    if (const Minor minor = check_ready(area); minor != Minor::ok) return minor;
+    for (const RecordType* type : area.records) {
+      if ((record_ ? type == record_ : scope().has(*type)) && type->table->read(*serial)) {
+        found = {type, type->dbkey(*serial)};
+        return Minor::ok;
+      }
+    }
+    return Minor::not_found;
+  }
+  return Minor::dbkey_outside_area;
+}
+
+// The entry of `set_` that a seek finds, if its key starts with `prefix`.
+std::optional<Navigator::FoundEntry> Navigator::seek(Seek how, Bytes key, Bytes prefix) const {
+  const auto entry = set_->index->seek(how, key);
+  if (!entry || !entry->key.starts_with(prefix)) return std::nullopt;
+  return FoundEntry{Buffer(entry->key), DbKey{entry->target}};
+}
+
+// A damaged entry must not lead a verb to another record.
+Minor Navigator::confirm(const FoundEntry& entry) const {
+  const RecordType& type = network().type_of(entry.target);
+  const Membership* const member = set_->membership_of(type);
+  if (!member) network().report_damage(*set_);
+  const std::optional<Bytes> data = type.table->read(serial_of(entry.target));
+  Buffer scratch;
+  if (data && !matches_entry(*member, entry.key, *data, scratch)) {
+    network().report_mismatch(*set_, entry.target);
+  }
+  return Minor::ok;
+}
+
+// From the owner, that is the first or the last member.
+std::optional<Navigator::FoundEntry> Navigator::neighbour(const SetCurrency& from,
+                                                          bool forward) const {
+  const Bytes prefix = Bytes(from.entry).substr(0, set_->owner_width);
+  switch (from.kind) {
+    case Kind::member:
+      return seek(forward ? Seek::after : Seek::before, from.entry, prefix);
+    case Kind::gap:
+      return seek(forward ? Seek::at_or_after : Seek::before, from.entry, prefix);
+    case Kind::gap_after:
+      return seek(forward ? Seek::after : Seek::at_or_before, from.entry, prefix);
+    default:
+      return seek(forward ? Seek::at_or_after : Seek::at_or_before, prefix, prefix);
+  }
+}
+
+Minor Navigator::end_of_set(Bytes prefix) {
+  const DbKey owner = set_->owner ? set_->owner->dbkey(owner_in(*set_, prefix)) : DbKey::null;
+  if (set_->owner) {
+    currency().watch_resets(*set_->owner);
+    lock_found({set_->owner, owner});
+    if (const Minor minor = describe({set_->owner, owner}); minor != Minor::ok) return minor;
+    currency().reach_outside_sets(*set_->owner, owner);
+  }
+  currency().place_at_owner(*set_, owner);
+  return Minor::end_of_set;
+}
+
+Minor Navigator::find_in_set(Found& found) {
+  Walk walk = walk_of(*request_);
+  SetCurrency place = currency().of(*set_);
+  if (place.kind == Kind::none && (set_->owner || walk.from_current)) return Minor::no_currency;
+  if (walk.count == 0) return Minor::bad_count;
+  if (!walk.from_current) place.kind = Kind::owner;
+
+  while (const auto entry = neighbour(place, walk.forward)) {
+    found = found_at(entry->target);
+    if ((record_ ? found.type == record_ : scope().has(*found.type)) && --walk.count == 0) {
+      return confirm(*entry);
+    }
+    place = {Kind::member, entry->target, entry->key};
+  }
+  return end_of_set(place.entry);
+}
+
+Minor Navigator::find_in_area(Found& found) {
+  Walk walk = walk_of(*request_);
+  const DbKey current = currency().of(*area_).key;
+  if (walk.from_current && current == DbKey::null) return Minor::no_currency;
+  if (walk.count == 0) return Minor::bad_count;
+
+  Serial at = walk.from_current ? serial_of(current) : walk.forward ? Serial{} : highest_serial;
+  for (; walk.count > 0; --walk.count) {
+    found = {};
+    for (const RecordType* type : area_->records) {
+      if (record_ ? type != record_ : !scope().has(*type)) continue;
+      const auto next = walk.forward ? type->table->first_after(at) : type->table->last_before(at);
+      if (next && (!found.type || (*next < serial_of(found.key)) == walk.forward)) {
+        found = {type, type->dbkey(*next)};
+      }
+    }
+    if (!found.type) return Minor::end_of_set;
+    at = serial_of(found.key);
+  }
+  return Minor::ok;
+}
+
+Minor Navigator::find_owner(Found& found) {
+  if (!set_->owner) {
+    if (request_->obtain) return Minor::format_does_not_fit;
+    currency().place_at_owner(*set_, DbKey::null);
+    return Minor::ok;
+  }
+  if (const Minor minor = check_retrieval(*set_->owner); minor != Minor::ok) return minor;
+  const SetCurrency place = currency().of(*set_);
+  if (place.kind == Kind::none) return Minor::no_currency;
+  found = {set_->owner, set_->owner->dbkey(owner_in(*set_, place.entry))};
+  return Minor::ok;
+}
+
+Minor Navigator::find_calc(Found& found) {
+  if (!record_->calc) return Minor::format_does_not_fit;
+  if (!bound_[record_->ordinal]) return Minor::record_not_bound;
+  set_ = record_->calc->set;
+  Buffer wanted;
+  start_entry(*record_->calc, {}, record_to_store({}), wanted);
+
+  Buffer from = wanted;
+  const bool duplicate = request_->verb == DmlVerb::find_duplicate;
+  if (duplicate) {
+    const Current& current = currency().of(*record_);
+    if (!current.is_live() || !find_entry(*record_->calc, current.key, from)) {
+      return Minor::no_currency;
+    }
+    if (!from.starts_with(wanted)) return Minor::calc_key_differs;
+  }
+  const auto entry = seek(duplicate ? Seek::after : Seek::at_or_after, from, wanted);
+  if (!entry) return Minor::not_found;
+  found = {record_, entry->target};
+  return confirm(*entry);
+}
+
+// The request's key as the start of an entry in the occurrence that `prefix` lies in.
+Buffer Navigator::search_key(const Membership& member, Bytes prefix) const {
+  Buffer elements = request_->key;
+  elements.resize(total_length(member.key.segments()));
+  Buffer wanted(prefix.substr(0, set_->owner_width));
+  member.key.append_from_elements(elements, wanted);
+  wanted.resize(set_->owner_width + set_->key_width);
+  return wanted;
+}
+
+Minor Navigator::find_using(Found& found) {
+  if (set_->key_width == 0) return Minor::format_does_not_fit;
+  const SetCurrency place = currency().of(*set_);
+  if (place.kind == Kind::none && (set_->owner || request_->from_current)) {
+    return Minor::no_currency;
+  }
+  const Buffer wanted = search_key(*set_->membership_of(*record_), place.entry);
+
+  const bool resumes = request_->from_current && place.kind != Kind::owner && place.entry >= wanted;
+  auto entry = resumes ? neighbour(place, true) : seek(Seek::at_or_after, wanted, wanted);
+  for (; entry && entry->key.starts_with(wanted); entry = seek(Seek::after, entry->key, wanted)) {
+    found = found_at(entry->target);
+    if (found.type == record_) return confirm(*entry);
+  }
+  // The gap lies after any members with this key that the search has passed.
+  if (const auto passed = seek(Seek::at_or_before, wanted, wanted)) {
+    currency().place_at_gap(*set_, passed->key, Kind::gap_after);
+  } else {
+    currency().place_at_gap(*set_, wanted);
+  }
+  return Minor::not_found;
+}
+
+Minor Navigator::get() {
+  const Current& current = currency().of_run_unit();
+  const RecordType* type = record_;
+  if (!type && current.is_live()) type = &network().type_of(current.key);
+  if (type && !scope().allows(*type, Privilege::get)) return Minor::restricted;
+  if (type && !bound_[type->ordinal]) return Minor::record_not_bound;
+  if (const Minor minor = check_current_of_run_unit(); minor != Minor::ok) return minor;
+  return deliver({type, current.key});
+}
+
+Minor Navigator::deliver(Found found) {
+  const std::optional<Bytes> stored = found.type->table->read(serial_of(found.key));
+  if (!stored) return Minor::dangling_dbkey;
+  if (const Minor minor = describe(found); minor != Minor::ok) return minor;
+  const RecordWindow& window = scope().window(*found.type);
+  Buffer scratch;
+  reply_.data = window.show(*stored, scratch);
+  if (!request_->internal) {
+    binding_->reads.of(*found.type)
+        .note_read(RecordReads::sight(*found.type, found.key, *stored), true);
+  }
+  if (!found.type->variable_table || reply_.data->size() > window.length()) {
+    reply_.data->resize(window.length());
+  }
+  return Minor::ok;
+}
+
+}  // namespace vsamt::engine

@@ -1,0 +1,129 @@
+#include "files/input.h"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <sys/stat.h>
+#include <unistd.h>
+#include <zlib.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <cstring>
+
+#include "base/error.h"
+
+namespace vsamt::migrate {
+namespace {
+
+constexpr std::size_t read_size = std::size_t{128} << 10;
+
+// The method and the reserved flags count too, since a binary key may well be X'1F8B'.
+bool starts_as_gzip(Bytes bytes) {
+  return bytes.size() >= 4 && bytes.starts_with("\x1F\x8B\x08") && byte_at(bytes, 3) < 0x20;
+}
+
+}  // namespace
+
+struct Input::Descriptor {
+  int fd = -1;
+
+  ~Descriptor() {
+    if (fd >= 0) ::close(fd);
+  }
+};
+
+struct Input::Gzip {
+  z_stream stream{};
+  Buffer packed;
+  bool inside_member = true;
+
+  ~Gzip() { inflateEnd(&stream); }
+};
+
+Input::Input(const std::string& path)
+    : name_(path == "-" ? "standard input" : path), descriptor_(std::make_unique<Descriptor>()) {
+  descriptor_->fd = path == "-" ? dup(STDIN_FILENO) : ::open(path.c_str(), O_RDONLY | O_CLOEXEC);
+  struct stat status {};
+  if (descriptor_->fd < 0 || fstat(descriptor_->fd, &status) != 0) {
+    throw system_error(name_, "open it");
+  }
+  if (S_ISREG(status.st_mode)) {
+    stored_size_ = status.st_size - lseek(descriptor_->fd, 0, SEEK_CUR);
+    can_reopen_ = path != "-";
+  }
+  if (!starts_as_gzip(peek(4))) return;
+
+  gzip_ = std::make_unique<Gzip>();
+  gzip_->packed = buffer_;
+  gzip_->stream.next_in = reinterpret_cast<Bytef*>(gzip_->packed.data());
+  gzip_->stream.avail_in = static_cast<uInt>(end_);
+  constexpr int gzip_only = 16;
+  if (inflateInit2(&gzip_->stream, MAX_WBITS + gzip_only) != Z_OK) throw std::bad_alloc();
+  end_ = 0;
+}
+
+Input::Input(std::string name, Bytes content)
+    : name_(std::move(name)),
+      stored_size_(content.size()),
+      stored_read_(content.size()),
+      exhausted_(true),
+      buffer_(content),
+      end_(content.size()) {}
+
+Input::~Input() = default;
+
+std::optional<std::uint64_t> Input::size() const { return gzip_ ? std::nullopt : stored_size_; }
+
+std::optional<double> Input::fraction_read() const {
+  if (!stored_size_ || *stored_size_ == 0) return std::nullopt;
+  const auto done = static_cast<double>(gzip_ ? stored_read_ : offset_);
+  return std::min(1.0, done / static_cast<double>(*stored_size_));
+}
+
+void Input::fill(std::size_t count) {
+  if (exhausted_) return;
+  std::memmove(buffer_.data(), buffer_.data() + next_, end_ - next_);
+  end_ -= next_;
+  next_ = 0;
+  if (buffer_.size() < count + read_size) buffer_.resize(count + read_size);
+  while (end_ < count && !exhausted_) {
+    char* target = buffer_.data() + end_;
+    const std::size_t got =
+        gzip_ ? read_unpacked(target, read_size) : read_stored(target, read_size);
+    end_ += got;
+    exhausted_ = got == 0;
+  }
+}
+
+std::size_t Input::read_stored(char* target, std::size_t room) {
+  for (;;) {
+    const ssize_t got = ::read(descriptor_->fd, target, room);
+    if (got < 0 && errno == EINTR) continue;
+    if (got < 0) throw system_error(name_, "read it");
+    stored_read_ += static_cast<std::size_t>(got);
+    return static_cast<std::size_t>(got);
+  }
+}
+
+std::size_t Input::read_unpacked(char* target, std::size_t room) {
+  z_stream& stream = gzip_->stream;
+  stream.next_out = reinterpret_cast<Bytef*>(target);
+  stream.avail_out = static_cast<uInt>(room);
+  while (stream.avail_out == room) {
+    if (stream.avail_in == 0) {
+      stream.next_in = reinterpret_cast<Bytef*>(gzip_->packed.data());
+      stream.avail_in = static_cast<uInt>(read_stored(gzip_->packed.data(), gzip_->packed.size()));
+      if (stream.avail_in == 0 && !gzip_->inside_member) break;
+    }
+    const int status = inflate(&stream, Z_NO_FLUSH);
+    if (status != Z_OK && status != Z_STREAM_END) {
+      throw Error(fmt::format("{}: the gzip data is damaged ({}); transfer the file again", name_,
+                              stream.msg ? stream.msg : "it is cut short"));
+    }
+    gzip_->inside_member = status == Z_OK;
+    if (status == Z_STREAM_END) inflateReset(&stream);
+  }
+  return room - stream.avail_out;
+}
+
+}  // namespace vsamt::migrate

@@ -1,0 +1,18 @@
+files_deps = [base_dep, dependency('zlib'), cxx.find_library('dl')]
+files_libs = []
+files_libs += static_library(
+  'files',
+  files(
+    'folders.cpp',
+    'indexed_file.cpp',
+    'input.cpp',
+    'output.cpp',
+    'record_format.cpp',
+    'record_reader.cpp',
+    'record_writer.cpp',
+    'sample.cpp',
+  ),
+  dependencies: files_deps,
+  kwargs: unit,
+)
+files_dep = declare_dependency(link_with: files_libs, dependencies: files_deps)

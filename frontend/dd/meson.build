@@ -1,0 +1,6 @@
+frontend_libs += static_library(
+  'frontend_dd',
+  files('dd.cpp', 'dd_forms.cpp', 'parameter_lines.cpp'),
+  dependencies: frontend_deps,
+  kwargs: unit,
+)

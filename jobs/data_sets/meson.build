@@ -1,0 +1,6 @@
+jobs_libs += static_library(
+  'jobs_data_sets',
+  files('data_sets.cpp', 'dcb.cpp', 'records.cpp', 'stored_form.cpp'),
+  dependencies: jobs_deps,
+  kwargs: unit,
+)

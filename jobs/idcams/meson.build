@@ -1,0 +1,23 @@
+jobs_libs += static_library(
+  'jobs_idcams',
+  files(
+    'catalog.cpp',
+    'commands.cpp',
+    'deck.cpp',
+    'define.cpp',
+    'delete.cpp',
+    'listcat.cpp',
+    'names.cpp',
+    'operands.cpp',
+    'print.cpp',
+    'range_reader.cpp',
+    'report.cpp',
+    'repro.cpp',
+    'run.cpp',
+    'saved_listing.cpp',
+    'scanner.cpp',
+    'verify.cpp',
+  ),
+  dependencies: jobs_deps,
+  kwargs: unit,
+)

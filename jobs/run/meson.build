@@ -1,0 +1,14 @@
+jobs_libs += static_library(
+  'jobs_run',
+  files(
+    'allocator.cpp',
+    'check.cpp',
+    'job_log.cpp',
+    'program.cpp',
+    'program_files.cpp',
+    'progress.cpp',
+    'submit.cpp',
+  ),
+  dependencies: jobs_deps,
+  kwargs: unit,
+)

@@ -1,0 +1,12 @@
+jobs_libs += static_library(
+  'jobs_utilities',
+  files(
+    'control_cards.cpp',
+    'copying.cpp',
+    'iebgener.cpp',
+    'transparency_utilities.cpp',
+    'utility.cpp',
+  ),
+  dependencies: jobs_deps,
+  kwargs: unit,
+)

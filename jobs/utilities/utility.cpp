@@ -1,0 +1,40 @@
+#include "jobs/utilities/utility.h"
+
+#include "jobs/utilities/programs.h"
+
+namespace vsamt::jobs {
+namespace {
+
+int do_nothing(Step&) { return 0; }
+
+constexpr Utility utilities[] = {
+    {"IEFBR14", do_nothing, nullptr},
+    {"IDCAMS", idcams::run, idcams::check},
+    {"SORT", sort::run, sort::check},
+    {"ICEMAN", sort::run, sort::check},
+    {"DFSORT", sort::run, sort::check},
+    {"SYNCSORT", sort::run, sort::check},
+    {"IEBGENER", run_iebgener, check_iebgener},
+    {"ICEGENER", run_iebgener, check_iebgener},
+    {"ESVSFMTC", run_fmt_compiler, nullptr},
+    {"ESVSFMT", run_fmt_compiler, nullptr},  // As the guide's sample job spells it.
+    {"ESVSTNTC", run_tnt_compiler, nullptr},
+    {"ESVSMIGR", run_migration, nullptr},
+};
+
+}  // namespace
+
+const Utility* find_utility(std::string_view name) {
+  for (const Utility& utility : utilities) {
+    if (utility.name == name) return &utility;
+  }
+  return nullptr;
+}
+
+int run_utility(const Utility& utility, Step& step) {
+  const int code = utility.run(step);
+  step.run_unit().commit();
+  return code;
+}
+
+}  // namespace vsamt::jobs

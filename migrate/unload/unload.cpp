@@ -1,0 +1,238 @@
+#include "migrate/unload/unload.h"
+
+#include <fmt/core.h>
+
+#include "base/text.h"
+#include "files/record_writer.h"
+#include "migrate/convert/converter.h"
+#include "migrate/data_set.h"
+#include "migrate/inspect/survey.h"
+#include "migrate/notes.h"
+#include "migrate/progress.h"
+#include "migrate/unload/field_export.h"
+
+namespace vsamt::migrate {
+namespace {
+
+using dictionary::Organization;
+using schema::CodePage;
+
+DataSet find_source(dictionary::Dictionary& dictionary, const UnloadOptions& options) {
+  std::optional<DataSet> found = find_cataloged(dictionary, options.name);
+  if (!found && !dictionary.find_fmt(upper(options.name))) {
+    const std::string guess =
+        suggest(upper(options.name), dictionary.names(dictionary::Kind::catalog));
+    throw Error(fmt::format("there is no data set or FMT named {}; {}", options.name,
+                            guess.empty() ? "check the name and --db" : guess));
+  }
+  if (!found) found = find_by_fmt(dictionary, options.name, "");
+  if (options.file.copybook) {
+    if (options.file.copybook->length != found->mapping.record_length) {
+      throw Error(fmt::format("the copybook describes {} bytes, but the records of {} have {}",
+                              options.file.copybook->length, found->entry.name,
+                              found->mapping.record_length));
+    }
+    found->layout = options.file.copybook;
+  }
+  if (options.file.copybook || !options.file.rules.empty()) found->entry.rules = options.file.rules;
+  return *found;
+}
+
+class Unloader {
+ public:
+  Unloader(frontend::RunUnit& run_unit, const UnloadOptions& options)
+      : run_unit_(run_unit),
+        options_(options),
+        data_set_(find_source(run_unit.channel(), options)),
+        source_(data_set_.entry.source.value_or(dictionary::SourceForm{})),
+        came_as_(file_form(CodePage::named(source_.code_page),
+                           data_set_.entry.sign.value_or(schema::SignConvention::ascii),
+                           source_.hex_float)),
+        tally_(data_set_.layout ? &*data_set_.layout : nullptr, data_set_.entry.rules,
+               stored_form_of(came_as_)),
+        is_numbered_(data_set_.table.organization == Organization::rrds),
+        output_(options.path) {}
+
+  Findings run() {
+    if (options_.form == UnloadOptions::Form::records) {
+      write_records();
+    } else {
+      write_fields();
+    }
+    output_.keep();
+    return findings_;
+  }
+
+ private:
+  template <class Write>
+  void each_record(Write write) {
+    OpenDataSet file(run_unit_, data_set_, OpenDataSet::Use::read);
+    const auto count = static_cast<double>(file.count());
+    Progress progress;
+    while (const std::optional<Bytes> record = file.next()) {
+      try {
+        write(*record, file);
+      } catch (const Error& error) {
+        if (error.kind() != Error::Kind::bad_input) throw;
+        throw Error(
+            fmt::format("{}: record {}: {}", data_set_.entry.name, file.number(), error.what()));
+      }
+      progress.show("unloading", file.number(),
+                    [&] { return std::min(1.0, static_cast<double>(file.number()) / count); });
+    }
+    file.close();
+  }
+
+  void write_fields() {
+    FieldExport lines(tally_.fields(), stored_form_of(came_as_), is_numbered_);
+    const bool is_csv = options_.form == UnloadOptions::Form::csv;
+    if (is_csv) output_.write(lines.csv_header());
+    each_record([&](Bytes record, const OpenDataSet& file) {
+      const schema::Shape* shape = tally_.shape_of(record);
+      tally_.add(record, shape, file.number());
+      output_.write(is_csv ? lines.csv_line(record, shape, file.slot())
+                           : lines.json_line(record, shape, file.slot()));
+    });
+    tally_.report(findings_);
+  }
+
+  [[nodiscard]] schema::Representation form_to_write() const {
+    const CodePage& page = options_.file.encoding.empty() ? page_of(came_as_)
+                                                          : CodePage::named(options_.file.encoding);
+    const bool is_as_it_came = page.is_ebcdic() == came_as_.is_ebcdic();
+    const bool usual_hex = is_as_it_came ? came_as_.hex_float : page.is_ebcdic();
+    return file_form(
+        page, came_as_.sign,
+        options_.file.float_form.empty() ? usual_hex : options_.file.float_form == "hex");
+  }
+
+  [[nodiscard]] bool has_empty_slots() {
+    bool found = false;
+    if (is_numbered_) {
+      each_record([&](Bytes, const OpenDataSet& file) { found |= file.slot() != file.number(); });
+    }
+    return found;
+  }
+
+  // For a data set that came from no file, or from one that cannot be written.
+  RecordFormat usual_format(bool is_ebcdic) {
+    if (options_.file.recfm.empty() && has_empty_slots()) {
+      findings_.note("format", "it has empty slots, so it is written as --recfm RELATIVE");
+      return {.recfm = Recfm::relative};
+    }
+    const bool for_gnucobol = !source_.record_format.empty() && !is_ebcdic;
+    return {.recfm = data_set_.table.variable ? Recfm::variable : Recfm::fixed,
+            .rdw = for_gnucobol ? &rdw_named("exclusive") : ibm_rdw};
+  }
+
+  RecordFormat format_to_write(const schema::Representation& form) {
+    const bool is_known =
+        !source_.record_format.empty() && format_of(source_).recfm != Recfm::indexed;
+    RecordFormat format = is_known ? format_of(source_) : usual_format(form.is_ebcdic());
+    if (!options_.file.recfm.empty() && recfm_named(options_.file.recfm) != format.recfm) {
+      format = {.recfm = recfm_named(options_.file.recfm)};
+      keeps_framing_ = false;
+    }
+    format.length = options_.file.lrecl ? options_.file.lrecl : data_set_.mapping.record_length;
+    format.blank = static_cast<char>(page_of(form).from_program()[' ']);
+    if (!options_.file.rdw.empty()) format.rdw = &rdw_named(options_.file.rdw);
+    if (options_.block_size) format.block_size = options_.block_size;
+    keeps_framing_ &=
+        is_known && options_.file.rdw.empty() && !options_.block_size && !options_.file.lrecl;
+
+    if (format.recfm == Recfm::line && (!keeps_framing_ || !options_.line_end.empty() ||
+                                        form.is_ebcdic() != came_as_.is_ebcdic())) {
+      format.line_end =
+          Buffer(options_.line_end == "crlf" ? "\r" : "") + (form.is_ebcdic() ? '\x15' : '\n');
+      format.shortest_line = options_.file.lrecl;
+      format.prefix = format.suffix = "";
+      format.full_lines = keeps_framing_ = false;
+    }
+    check(format);
+    return format;
+  }
+
+  void check(const RecordFormat& format) const {
+    const auto refuse_if = [&](bool is_wrong, std::string_view option) {
+      if (!is_wrong) return;
+      throw Error(fmt::format("{} does not go with --recfm {}; leave it out, or change --recfm",
+                              option, name_of(format.recfm)));
+    };
+    const bool has_length = !has_rdw(format.recfm) && format.recfm != Recfm::bare;
+    refuse_if(!options_.file.rdw.empty() && !has_rdw(format.recfm), "--rdw");
+    refuse_if(format.recfm == Recfm::spanned && format.rdw != ibm_rdw, "this --rdw");
+    refuse_if(options_.block_size && !has_bdw(format.recfm), "--blksize");
+    refuse_if(options_.file.lrecl && !has_length, "--lrecl");
+    refuse_if(!options_.line_end.empty() && format.recfm != Recfm::line, "--line-end");
+  }
+
+  void write_records() {
+    const schema::Representation form = form_to_write();
+    const RecordFormat format = format_to_write(form);
+    const bool keeps_bytes = form.text == came_as_.text && form.hex_float == came_as_.hex_float;
+    const Notes notes(source_.notes);
+    Converter converter(tally_.fields(), stored_form_of(came_as_), form, source_.plain_signs);
+    RecordWriter writer(output_, format);
+    Buffer patched;
+    std::uint64_t inexact = 0;
+    bool moves_slots = false;
+    each_record([&](Bytes stored, const OpenDataSet& file) {
+      if (!data_set_.layout && !converter.changes_nothing() && !keeps_bytes) check_text(stored);
+      Bytes record = converter.convert(stored, tally_.shape_of(stored));
+      const Note* note = notes.find(stored, file.position());
+      if (note && keeps_bytes) {
+        note->patch(patched.assign(record));
+        record = patched;
+      } else {
+        inexact += converter.was_irregular();
+      }
+      const bool is_framed = note && note->framing && keeps_framing_;
+      writer.write(record, file.slot(), is_framed ? &*note->framing : nullptr);
+      moves_slots |= file.slot() != file.number();
+    });
+    writer.finish();
+
+    if (inexact > 0) {
+      findings_.warn("inexact",
+                     fmt::format("{} with a float or an invalid number that has no exact "
+                                 "form in the output",
+                                 counted(inexact, "record")));
+    }
+    if (source_.notes_overflowed && keeps_bytes && keeps_framing_) {
+      findings_.warn("inexact",
+                     "the load could not note every irregular record, so this file "
+                     "differs from the one that came in, though not in its values");
+    }
+    if (moves_slots && format.recfm != Recfm::relative) {
+      findings_.warn("slots",
+                     "it has empty slots, which this format drops; to keep the slot "
+                     "numbers give --recfm RELATIVE");
+    }
+  }
+
+  static void check_text(Bytes record) {
+    const std::size_t at = find_control(record, CodePage::program());
+    if (at == record.npos) return;
+    throw Error(fmt::format("X'{}' at its offset {} is not text; give --copybook to convert it",
+                            hex(record.substr(at, 1)), at));
+  }
+
+  frontend::RunUnit& run_unit_;
+  const UnloadOptions& options_;
+  DataSet data_set_;
+  dictionary::SourceForm source_;
+  schema::Representation came_as_;
+  Tally tally_;
+  bool is_numbered_;
+  bool keeps_framing_ = true;
+  Output output_;
+  Findings findings_;
+};
+
+}  // namespace
+
+Findings unload(frontend::RunUnit& run_unit, const UnloadOptions& options) {
+  return Unloader(run_unit, options).run();
+}
+
+}  // namespace vsamt::migrate

@@ -1,0 +1,88 @@
+#include "protocol/remote/read_ahead.h"
+
+#include <algorithm>
+
+namespace vsamt::protocol {
+namespace {
+
+constexpr std::uint32_t most_ahead = 1024;
+
+}  // namespace
+
+void ReadAhead::note_open(FileId file, const OpenRequest& request, const FileFacts& facts) {
+  files_[file] = {facts.fmt.record, request.trace};
+}
+
+void ReadAhead::note_close(FileId file) { files_.erase(file); }
+
+bool ReadAhead::continues(const Browse& browse, const Request& request) {
+  return request.verb == Verb::get && request.options == browse.options &&
+         request.area_length == browse.area_length;
+}
+
+std::optional<Reply> ReadAhead::take(const Request& request, Link& link) {
+  const auto file = files_.find(request.file);
+  if (file == files_.end()) return std::nullopt;
+  const auto found = file->second.browses.find(request.string);
+  if (found == file->second.browses.end()) return std::nullopt;
+  Browse& browse = found->second;
+  if (browse.unread.empty() || !continues(browse, request)) return std::nullopt;
+  ++browse.run;
+  if (untold_.file != request.file || untold_.string != request.string) tell_of_use(link);
+  untold_ = {request.file, request.string, untold_.count + 1};
+  return unpack_ahead(browse.unread);
+}
+
+void ReadAhead::tell_of_use(Link& link) {
+  if (untold_.count != 0) link.tell(Call::use_ahead, untold_.file, untold_.string, untold_.count);
+  untold_.count = 0;
+}
+
+void ReadAhead::give_back(FileId file, StringId string, Browse& browse, Link& link) {
+  std::uint32_t count = 0;
+  for (; !browse.unread.empty(); ++count) static_cast<void>(unpack_ahead(browse.unread));
+  if (count != 0) link.tell(Call::give_back, file, string, count);
+  browse.run = 0;
+}
+
+std::uint32_t ReadAhead::prepare(const Request& request, Link& link) {
+  tell_of_use(link);
+  const auto own = files_.find(request.file);
+  if (own == files_.end()) return 0;
+  // A record that is locked must not be seen later as it was before the lock.
+  const bool locks = request.verb == Verb::get && (request.options.intent == Intent::update ||
+                                                   request.options.lock != Lock::none);
+  if (locks || request.verb == Verb::put || request.verb == Verb::erase) {
+    for (auto& [id, file] : files_) {
+      // An ERASE may take other files' records with it.
+      if (request.verb != Verb::erase && file.record != own->second.record) continue;
+      for (auto& [string, browse] : file.browses) give_back(id, string, browse, link);
+    }
+  }
+  Browse& browse = own->second.browses[request.string];
+  if (!continues(browse, request)) give_back(request.file, request.string, browse, link);
+  browse.options = request.options;
+  browse.area_length = request.area_length;
+  if (own->second.traced || !is_plain_browse(request)) return 0;
+  browse.run = std::min(browse.run, most_ahead);
+  return std::min(4 * browse.run++, most_ahead);
+}
+
+void ReadAhead::keep(const Request& request, Bytes replies) {
+  Browse& browse = files_.at(request.file).browses.at(request.string);
+  browse.unread = browse.replies = replies;
+}
+
+void ReadAhead::give_all_back(Link& link) {
+  tell_of_use(link);
+  for (auto& [id, file] : files_) {
+    for (auto& [string, browse] : file.browses) give_back(id, string, browse, link);
+  }
+}
+
+void ReadAhead::forget() {
+  files_.clear();
+  untold_ = {};
+}
+
+}  // namespace vsamt::protocol

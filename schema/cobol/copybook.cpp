@@ -1,0 +1,363 @@
+#include "schema/cobol/copybook.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cstdio>
+#include <functional>
+#include <set>
+#include <utility>
+
+#include "base/limits.h"
+#include "base/text.h"
+#include "schema/cobol/copybook_words.h"
+#include "schema/record/lay_out.h"
+
+namespace vsamt::schema {
+namespace {
+
+struct UsageWord {
+  std::string_view word;  // COMPUTATIONAL is shortened to COMP first.
+  Usage usage;
+  std::string_view picture = {};  // For the usages that imply one.
+};
+
+constexpr UsageWord usage_words[] = {
+    {"DISPLAY", Usage::display},
+    {"BINARY", Usage::binary},
+    {"COMP", Usage::binary},
+    {"COMP-0", Usage::binary},
+    {"COMP-4", Usage::binary},
+    {"COMP-3", Usage::packed},
+    {"PACKED-DECIMAL", Usage::packed},
+    {"COMP-5", Usage::native_binary},
+    {"COMP-X", Usage::compact_binary},
+    {"COMP-1", Usage::float_short},
+    {"FLOAT-SHORT", Usage::float_short},
+    {"COMP-2", Usage::float_long},
+    {"FLOAT-LONG", Usage::float_long},
+    {"BINARY-CHAR", Usage::compact_binary, "S99"},
+    {"BINARY-SHORT", Usage::native_binary, "S9(4)"},
+    {"BINARY-LONG", Usage::native_binary, "S9(9)"},
+    {"BINARY-DOUBLE", Usage::native_binary, "S9(18)"},
+    {"POINTER", Usage::pointer},
+    {"FUNCTION-POINTER", Usage::pointer},
+    {"INDEX", Usage::index},
+    {"NATIONAL", Usage::national},
+    {"DISPLAY-1", Usage::display_1},
+    {"BIT", Usage::bit},
+};
+
+constexpr std::string_view clause_words[] = {
+    "PIC",       "PICTURE",   "USAGE",      "SIGN",    "LEADING",    "TRAILING",     "REDEFINES",
+    "RENAMES",   "OCCURS",    "VALUE",      "VALUES",  "SYNC",       "SYNCHRONIZED", "SYNCHRONISED",
+    "JUST",      "JUSTIFIED", "BLANK",      "IS",      "EXTERNAL",   "GLOBAL",       "VOLATILE",
+    "DEPENDING", "ASCENDING", "DESCENDING", "INDEXED", "GROUP-USAGE"};
+
+const UsageWord* find_usage(std::string word) {
+  if (word.starts_with("COMPUTATIONAL")) word.erase(4, 9);
+  for (const UsageWord& each : usage_words) {
+    if (each.word == word) return &each;
+  }
+  return nullptr;
+}
+
+bool starts_clause(const std::string& word) {
+  return std::count(std::begin(clause_words), std::end(clause_words), word) != 0 ||
+         find_usage(word);
+}
+
+// The words that may follow a number in a list of values.
+bool is_value_word(std::string_view word) {
+  for (const std::string_view start : {"THRU", "THROUGH", "WHEN", "FALSE", "ALL", "ZERO", "SPACE",
+                                       "LOW-VALUE", "HIGH-VALUE", "QUOTE", "NULL"}) {
+    if (word.starts_with(start) && word.size() <= start.size() + 2) return true;
+  }
+  return !std::any_of(word.begin(), word.end(), is_letter);
+}
+
+bool is_name(std::string_view word) {
+  const auto allowed = [](char c) {
+    return is_letter(c) || is_digit(c) || (c & 0x80) != 0 ||
+           std::string_view("-_#@$").find(c) != std::string_view::npos;
+  };
+  return !word.empty() && word.size() <= 63 && !parse_unsigned(word) &&
+         std::all_of(word.begin(), word.end(), allowed);
+}
+
+struct Fault {
+  Place place;
+  std::string message;
+  std::string remedy;
+};
+
+class Parser {
+ public:
+  Parser(std::vector<CopybookWord> words, const Source& source, Diagnostics& diagnostics)
+      : words_(std::move(words)), source_(source), diagnostics_(diagnostics) {}
+
+  std::vector<Element> parse() {
+    std::vector<Element> entries;
+    // Past a few faults this is no copybook, and more messages would hide the first.
+    for (int faults = 0; next_ < words_.size() && faults < 10;) {
+      try {
+        if (accept(".")) continue;
+        if (peek() == "FD" || peek() == "SD" || peek(1) == "SECTION" ||
+            (peek() == "DATA" && peek(1) == "DIVISION") || peek(1) == "CONSTANT" ||
+            peek() == "78") {
+          skip_entry();
+        } else {
+          add_entry(entries, parse_entry(), source_);
+        }
+      } catch (const Fault& fault) {
+        diagnostics_.error(source_, fault.place, fault.message, fault.remedy);
+        ++faults;
+        skip_entry();
+      }
+    }
+    return entries;
+  }
+
+ private:
+  // The last full stop may be missing.
+  [[nodiscard]] const std::string& peek(std::size_t ahead = 0) const {
+    static const std::string end = ".";
+    return next_ + ahead < words_.size() ? words_[next_ + ahead].text : end;
+  }
+  [[nodiscard]] Place place() const { return words_[std::min(next_, words_.size() - 1)].place; }
+
+  template <class... Words>
+  bool accept(Words... wanted) {
+    const bool found = ((peek() == wanted) || ...);
+    next_ += found ? 1 : 0;
+    return found;
+  }
+
+  void skip_entry() {
+    while (!accept(".")) ++next_;
+  }
+
+  [[noreturn]] void expected(std::string_view what, std::string remedy = {}) const {
+    throw Fault{
+        place(),
+        fmt::format("expected {}, but found {}", what,
+                    peek() == "." ? "the end of the entry" : quote_bytes(peek().substr(0, 40))),
+        std::move(remedy)};
+  }
+
+  [[nodiscard]] bool at_name() const { return is_name(peek()) && !starts_clause(peek()); }
+
+  std::string take_name() {
+    if (!at_name()) expected("a name");
+    return words_[next_++].text;
+  }
+
+  std::string take_qualified_name() {
+    std::string name = take_name();
+    while (accept("OF", "IN")) name += " OF " + take_name();
+    return name;
+  }
+
+  std::uint32_t take_count() {
+    const auto count = parse_unsigned(peek());
+    if (!count || *count > limits::record_length) {
+      expected(fmt::format("a count within the limit of {}", limits::record_length));
+    }
+    ++next_;
+    return static_cast<std::uint32_t>(*count);
+  }
+
+  Element parse_entry() {
+    if (peek() == "COPY") {
+      throw Fault{place(), "this copybook copies another", "put the other's text in its place"};
+    }
+    const auto level = parse_unsigned(peek());
+    if (!level || peek().size() > 2) {
+      expected("a level number", "a copybook describes a record: 05 NAME PIC X(10).");
+    }
+    Element element;
+    element.level = static_cast<std::uint8_t>(*level);
+    element.place = place();
+    ++next_;
+    element.name = peek() == "." || starts_clause(peek()) ? "FILLER" : take_name();
+    seen_.clear();
+    while (!accept(".")) parse_clause(element);
+    if (element.picture.empty()) element.picture = std::exchange(implied_picture_, {});
+    implied_picture_.clear();
+    return element;
+  }
+
+  void once(const std::string& clause) {
+    if (!seen_.insert(clause).second) {
+      throw Fault{words_[next_ - 1].place, "this entry has two " + clause + " clauses",
+                  "is a full stop missing before it?"};
+    }
+  }
+
+  void parse_clause(Element& element) {
+    if (accept("IS", "EXTERNAL", "GLOBAL", "VOLATILE")) return;
+    if (accept("PIC", "PICTURE")) {
+      once("PICTURE");
+      accept("IS");
+      if (peek() == ".") expected("a picture");
+      element.picture = words_[next_++].text;
+      while (peek().starts_with('(')) element.picture += words_[next_++].text;
+    } else if (accept("USAGE", "GROUP-USAGE") || find_usage(peek())) {
+      parse_usage(element);
+    } else if (accept("SIGN") || peek() == "LEADING" || peek() == "TRAILING") {
+      parse_sign(element);
+    } else if (accept("REDEFINES")) {
+      once("REDEFINES");
+      element.redefines = take_name();
+    } else if (accept("RENAMES")) {
+      once("RENAMES");
+      element.renames.push_back(take_qualified_name());
+      if (accept("THRU", "THROUGH")) element.renames.push_back(take_qualified_name());
+    } else if (accept("OCCURS")) {
+      parse_occurs(element);
+    } else if (accept("VALUE", "VALUES")) {
+      parse_value(element);
+    } else if (accept("SYNC", "SYNCHRONIZED", "SYNCHRONISED")) {
+      accept("LEFT", "RIGHT");
+      element.synchronized = true;
+    } else if (accept("JUST", "JUSTIFIED")) {
+      accept("RIGHT");
+      element.justified = true;
+    } else if (accept("BLANK")) {
+      accept("WHEN");
+      if (!accept("ZERO", "ZEROS", "ZEROES")) expected("ZERO");
+      element.blank_when_zero = true;
+    } else {
+      expected("a clause or a full stop",
+               parse_unsigned(peek())
+                   ? "end the entry before it with a full stop"
+                   : suggest(peek(), {"PIC", "PICTURE", "OCCURS", "REDEFINES", "COMP-3", "VALUE"}));
+    }
+  }
+
+  void parse_usage(Element& element) {
+    accept("IS");
+    const UsageWord* usage = find_usage(peek());
+    if (!usage) expected("a usage such as DISPLAY, COMP or COMP-3");
+    ++next_;
+    once("USAGE");
+    element.usage = usage->usage;
+    implied_picture_ = usage->picture;
+    if (!usage->picture.empty() && !accept("SIGNED") && accept("UNSIGNED"))
+      implied_picture_.erase(0, 1);
+  }
+
+  void parse_sign(Element& element) {
+    accept("IS");
+    const bool leading = peek() == "LEADING";
+    if (!accept("LEADING", "TRAILING")) expected("LEADING or TRAILING");
+    once("SIGN");
+    element.sign = leading ? SignForm::leading : SignForm::trailing;
+    if (!accept("SEPARATE")) return;
+    accept("CHARACTER");
+    element.sign = leading ? SignForm::leading_separate : SignForm::trailing_separate;
+  }
+
+  void parse_occurs(Element& element) {
+    once("OCCURS");
+    const Place first = place();
+    element.occurs_max = take_count();
+    const bool ranged = accept("TO");
+    if (ranged) element.occurs_min = std::exchange(element.occurs_max, take_count());
+    if (element.occurs_max == 0) throw Fault{first, "a table needs room for at least one entry"};
+    accept("TIMES");
+    while (true) {
+      if (accept("DEPENDING")) {
+        accept("ON");
+        element.depending_on = take_qualified_name();
+      } else if (accept("ASCENDING", "DESCENDING")) {
+        accept("KEY");
+        accept("IS");
+        do take_qualified_name();
+        while (at_name());
+      } else if (accept("INDEXED")) {
+        accept("BY");
+        do element.indexed_by.push_back(take_name());
+        while (at_name());
+      } else {
+        break;
+      }
+    }
+    if (element.depending_on.empty() && ranged) expected("DEPENDING ON");
+    if (element.depending_on.empty()) element.occurs_min = element.occurs_max;
+  }
+
+  // A value ends at the next clause. A missing full stop must not let it swallow an entry.
+  void parse_value(Element& element) {
+    once("VALUE");
+    accept("IS", "ARE");
+    if (peek() == ".") expected("a value");
+    bool open = true;  // The words so far need another.
+    while (peek() != "." && (!starts_clause(peek()) || (peek() == "IS" && element.level == 88))) {
+      const bool next_entry = parse_unsigned(peek()) && is_name(peek(1)) && !is_value_word(peek(1));
+      if (!open && peek() != "&" && (element.level != 88 || next_entry)) break;
+      open = peek() == "ALL" || peek() == "&" || peek() == "THRU" || peek() == "THROUGH";
+      element.value += (element.value.empty() ? "" : " ") + words_[next_++].text;
+    }
+  }
+
+  std::vector<CopybookWord> words_;
+  const Source& source_;
+  Diagnostics& diagnostics_;
+  std::size_t next_ = 0;
+  std::set<std::string> seen_;  // The current entry's clauses.
+  std::string implied_picture_;
+};
+
+// A counter may live in the program, not in the record. The table then has its full size.
+void drop_outside_counters(std::vector<Element>& entries, const Source& source,
+                           Diagnostics& diagnostics) {
+  std::set<std::string_view> names;
+  for (const Element& entry : entries) names.insert(entry.name);
+  for (Element& entry : entries) {
+    if (entry.depending_on.empty() || names.contains(split(entry.depending_on, ' ')[0])) continue;
+    diagnostics.warning(source, entry.place,
+                        fmt::format("{} depends on {}, which is not in this copybook", entry.name,
+                                    entry.depending_on),
+                        "the table is read as far as each record goes");
+    entry.depending_on.clear();
+    entry.occurs_min = entry.occurs_max;
+  }
+}
+
+// Fields before the first 01 or 77 are a record of their own, which the later ones overlay whole.
+void head_leading_fields(std::vector<Element>& entries) {
+  const Element& first = entries.front();
+  if (first.level < 2 || first.level > 49) return;
+  if (std::none_of(entries.begin(), entries.end(), std::mem_fn(&Element::starts_record))) return;
+  Element head{.level = 1, .name = "FILLER"};
+  head.place = first.place;
+  entries.insert(entries.begin(), std::move(head));
+}
+
+}  // namespace
+
+Layout parse_copybook(const Source& source, Diagnostics& diagnostics,
+                      const std::vector<std::string>& tags) {
+  std::vector<Element> entries =
+      Parser(copybook_words(source, diagnostics, tags), source, diagnostics).parse();
+  if (diagnostics.failed()) return {};
+  if (entries.empty()) {
+    diagnostics.error(source, {}, "it describes no field", "check the file name");
+    return {};
+  }
+  drop_outside_counters(entries, source, diagnostics);
+  head_leading_fields(entries);
+  return lay_out(std::move(entries), source, diagnostics);
+}
+
+Layout load_copybook(const std::string& path, const std::vector<std::string>& tags) {
+  const Source source = Source::read(path);
+  Diagnostics diagnostics;
+  Layout layout = parse_copybook(source, diagnostics, tags);
+  std::fputs(diagnostics.text().c_str(), stderr);
+  if (diagnostics.failed()) throw Error(source.name() + ": the copybook has errors; correct them");
+  return layout;
+}
+
+}  // namespace vsamt::schema

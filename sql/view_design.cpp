@@ -1,0 +1,261 @@
+#include "sql/view_design.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <set>
+
+#include "base/error.h"
+#include "base/text.h"
+#include "schema/record/record_tree.h"
+
+namespace vsamt::backend {
+namespace {
+
+using schema::Item;
+using schema::Overlays;
+using store::Amount;
+using store::Column;
+using store::Condition;
+using store::Variable;
+using store::VariableId;
+using store::View;
+
+std::string sql_name(std::string_view name) {
+  std::string result = lower(name);
+  std::replace_if(
+      result.begin(), result.end(), [](char c) { return !is_letter(c) && !is_digit(c); }, '_');
+  return result;
+}
+
+Amount constant(std::int64_t value) { return {{{}, value}}; }
+Amount variable(VariableId id) { return {{{id}, 1}}; }
+
+Amount plus(Amount sum, const Amount& other, std::int64_t sign = 1) {
+  for (const auto& [variables, factor] : other) sum[variables] += sign * factor;
+  return sum;
+}
+
+Amount times(const Amount& left, const Amount& right) {
+  Amount product;
+  for (const auto& [first, factor] : left) {
+    for (const auto& [second, other] : right) {
+      std::vector<VariableId> variables;
+      std::merge(first.begin(), first.end(), second.begin(), second.end(),
+                 std::back_inserter(variables));
+      product[variables] += factor * other;
+    }
+  }
+  return product;
+}
+
+bool is_table(const Item& item) { return item.element && item.element->occurs_max != 0; }
+
+// The innermost table that is, or holds, the item; else the root.
+const Item& row_of(const Item& item) {
+  return is_table(item) || !item.parent ? item : row_of(*item.parent);
+}
+
+// Works out places within one view, adding the variables that they need.
+class Geometry {
+ public:
+  explicit Geometry(View& view) : view_(view) {}
+
+  // Of the entry that the row is about, if the item is a table.
+  Amount offset(const Item& item) {
+    if (!is_table(item)) return start(item);
+    return plus(start(item),
+                times(plus(variable(subscript(item)), constant(-1)), entry_length(item)));
+  }
+
+  Amount start(const Item& item) {
+    if (!item.parent) return {};
+    const std::uint32_t base = item.parent->element ? item.parent->element->offset : 0;
+    Amount at = plus(offset(*item.parent), constant(item.element->offset - base));
+    for (const Overlays& part : item.parent->parts) {
+      if (part.members.back()->number >= item.number) break;
+      at = plus(at, shrinkage(part), -1);
+    }
+    return at;
+  }
+
+  Amount length(const Item& item) { return times(entries(item), entry_length(item)); }
+
+  VariableId subscript(const Item& table) {
+    return find_or_add(&table.parts, [&] {
+      return Variable{.kind = Variable::Kind::subscript,
+                      .most = table.element->occurs_max,
+                      .entries = entries(table)};
+    });
+  }
+
+  // What must hold for the item to be among the overlays that the rules choose, from `top` down.
+  std::vector<Condition> conditions(const Item& item, const Item* top = nullptr) {
+    if (&item == top || !item.parent) return {};
+    std::vector<Condition> all = conditions(*item.parent, top);
+    for (const Overlays& part : item.parent->parts) {
+      if (part.choices.empty() || std::count(part.members.begin(), part.members.end(), &item) == 0)
+        continue;
+      all.push_back({overlay(part), part.is_fallback(item) ? 0 : item.number});
+    }
+    return all;
+  }
+
+ private:
+  template <class Make>
+  VariableId find_or_add(const void* subject, const Make& make) {
+    if (const auto known = ids_.find(subject); known != ids_.end()) return known->second;
+    Variable made = make();  // It may add the variables that it uses.
+    if (view_.variables.size() == store::most_variables) {
+      throw Error(fmt::format("over the limit of {} variable tables and ruled overlays in one view",
+                              store::most_variables));
+    }
+    view_.variables.push_back(std::move(made));
+    return ids_[subject] = view_.variables.size() - 1;
+  }
+
+  Amount entries(const Item& item) {
+    const schema::Element& element = *item.element;
+    if (!item.counter) return constant(std::max(element.occurs_max, 1U));
+    return variable(find_or_add(&item.counter, [&] {
+      return Variable{.counter = {item.counter->element, start(*item.counter)},
+                      .least = element.occurs_min,
+                      .most = element.occurs_max};
+    }));
+  }
+
+  Amount entry_length(const Item& item) {
+    Amount bytes = constant(item.element->length);
+    for (const Overlays& part : item.parts) bytes = plus(bytes, shrinkage(part), -1);
+    return bytes;
+  }
+
+  Amount shrinkage(const Overlays& part) {
+    if (!part.can_shrink()) return {};
+    const Item& item = *part.members[0];
+    return plus(constant(item.element->total_length()), length(item), -1);
+  }
+
+  VariableId overlay(const Overlays& part) {
+    return find_or_add(&part, [&] {
+      Variable made{.kind = Variable::Kind::overlay};
+      for (const schema::Choice& choice : part.choices) {
+        store::Cell cell;
+        if (choice.tested) cell = {choice.tested->element, offset(*choice.tested)};
+        made.tests.push_back({cell, choice.units, choice.bytes, choice.chosen->number});
+        if (!choice.low_padded.empty() && choice.low_padded != choice.bytes) {
+          made.tests.push_back({cell, choice.units, choice.low_padded, choice.chosen->number});
+        }
+      }
+      return made;
+    });
+  }
+
+  View& view_;
+  std::map<const void*, VariableId> ids_;
+};
+
+// Fields that share a name are told apart by their groups' names, and then by numbers.
+void name_columns(View& view, const std::vector<const Item*>& items) {
+  std::map<std::string, int> uses;
+  for (const Column& column : view.columns) ++uses[column.name];
+  std::set<std::string> taken;
+  for (std::size_t index = 0; index < items.size(); ++index) {
+    std::string& name = view.columns[index].name;
+    const Item* group = items[index] ? items[index]->parent : nullptr;
+    while (group && group->element && group->element->is_filler()) group = group->parent;
+    if (uses[name] > 1 && group && group->element)
+      name = sql_name(group->element->name) + "_" + name;
+    const std::string stem = name;
+    for (int number = 2; !taken.insert(name).second; ++number)
+      name = fmt::format("{}_{}", stem, number);
+  }
+}
+
+class Designer {
+ public:
+  Designer(const View& common, const schema::RecordTree& tree, const schema::Segments& key)
+      : common_(common) {
+    fields_[0];
+    for (const Item& item : tree.items()) {
+      if (!item.element || !item.parts.empty() || item.element->is_filler()) continue;
+      const Item& row = row_of(item);
+      fields_[row.number].push_back(&item);
+      const auto holds = [&](const schema::Segment& piece) {
+        return item.element->offset < piece.end() &&
+               item.element->offset + item.element->length > piece.offset;
+      };
+      if (!row.parent && key_.size() < store::most_columns / 4 &&
+          std::any_of(key.begin(), key.end(), holds)) {
+        key_.push_back(&item);
+      }
+    }
+  }
+
+  std::vector<View> design(const schema::RecordTree& tree) {
+    std::vector<View> views;
+    constexpr std::size_t room = store::most_columns / 3 * 2;
+    const bool alone = fields_.size() == 1 && !fields_[0].empty() && fields_[0].size() <= room;
+    for (const auto& [number, fields] : fields_) {
+      for (std::size_t first = 0; first == 0 || first < fields.size(); first += room) {
+        const auto from = fields.begin() + static_cast<std::ptrdiff_t>(first);
+        const auto count = static_cast<std::ptrdiff_t>(std::min(room, fields.size() - first));
+        views.push_back(design_one(tree.items()[number], {from, from + count}, !alone));
+        if (first != 0) views.back().name += fmt::format("_part{}", first / room + 1);
+      }
+    }
+    return views;
+  }
+
+ private:
+  View design_one(const Item& row, const std::vector<const Item*>& fields, bool joinable) {
+    View view = common_;
+    view.name = sql_name(common_.name);
+    Geometry geometry(view);
+    std::vector<const Item*> items;
+    const auto add = [&](const Item* item, Column column) {
+      items.push_back(item);
+      view.columns.push_back(std::move(column));
+    };
+    const auto add_field = [&](const Item* item, const Item* top) {
+      add(item, {.name = sql_name(item->element->name),
+                 .cell = {item->element, geometry.offset(*item)},
+                 .conditions = geometry.conditions(*item, top)});
+    };
+    if (is_table(row)) {
+      view.name += "_" + sql_name(row.element->name);
+      view.conditions = geometry.conditions(row);
+      view.reach = row.counter ? plus(geometry.start(row), geometry.length(row))
+                               : plus(geometry.offset(row), constant(1));
+      for (const Item* field : key_) add_field(field, nullptr);
+      std::vector<const Item*> tables;
+      for (const Item* table = &row; table->parent; table = &row_of(*table->parent)) {
+        tables.insert(tables.begin(), table);
+      }
+      for (const Item* table : tables) {
+        add(nullptr, {.name = sql_name(table->element->name) + "_index",
+                      .kind = Column::Kind::subscript,
+                      .subscript = geometry.subscript(*table)});
+      }
+    }
+    for (const Item* field : fields) add_field(field, &row);
+    if (joinable) add(nullptr, {.name = "_record", .kind = Column::Kind::record_id});
+    name_columns(view, items);
+    return view;
+  }
+
+  const View& common_;
+  std::map<std::uint32_t, std::vector<const Item*>> fields_;  // By the number of their row's item.
+  std::vector<const Item*> key_;
+};
+
+}  // namespace
+
+std::vector<View> design_views(const View& common, const schema::Layout& layout,
+                               const std::vector<schema::LayoutRule>& rules,
+                               const schema::Segments& key) {
+  const schema::RecordTree tree(layout, rules, {.sign = common.sign, .origin = common.origin});
+  return Designer(common, tree, key).design(tree);
+}
+
+}  // namespace vsamt::backend

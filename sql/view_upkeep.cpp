@@ -1,0 +1,86 @@
+#include "sql/view_upkeep.h"
+
+#include <algorithm>
+
+#include "base/codec.h"
+#include "dictionary/mapping.h"
+#include "engine/placement.h"
+#include "sql/view_design.h"
+
+namespace vsamt::backend {
+namespace {
+
+using dictionary::CatalogEntry;
+using dictionary::Definitions;
+using dictionary::Dictionary;
+using dictionary::Kind;
+using schema::find_named;
+
+bool has_views(const CatalogEntry& entry) {
+  return entry.copybook && entry.type == dictionary::CatalogType::cluster;
+}
+
+bool is_affected(const CatalogEntry& entry, const Definitions& written, Dictionary& dictionary) {
+  const auto removes = [&](const dictionary::Removal& removal) {
+    return (removal.kind == Kind::fmt && removal.name == entry.fmt) ||
+           (removal.kind == Kind::subschema && removal.name == entry.subschema);
+  };
+  if (entry.subschema.empty() || find_named(written.fmts, entry.fmt) ||
+      find_named(written.subschemas, entry.subschema) ||
+      std::any_of(written.removals.begin(), written.removals.end(), removes)) {
+    return true;
+  }
+  const std::optional<schema::Subschema> subschema = dictionary.find_subschema(entry.subschema);
+  return subschema && find_named(written.schemas, subschema->schema);
+}
+
+std::vector<store::View> views_of(const CatalogEntry& entry, Dictionary& dictionary,
+                                  store::Store& store) {
+  const std::optional<dictionary::Fmt> table = dictionary.find_fmt(entry.fmt);
+  if (!has_views(entry) || !table) return {};
+  std::optional<schema::Subschema> subschema = dictionary.find_subschema(entry.subschema);
+  if (entry.subschema.empty()) {
+    const std::vector<schema::Subschema> candidates = subschemas_for(*table, dictionary);
+    if (!candidates.empty()) subschema = candidates.front();
+  }
+  const auto schema = subschema ? dictionary.find_schema(subschema->schema) : std::nullopt;
+  if (!schema) return {};
+  const dictionary::Mapping mapping = map_fmt(*table, *schema, *subschema);
+  if (!mapping.misfits.empty()) return {};
+
+  const schema::Record& record = *find_named(schema->records, table->record);
+  const auto placement =
+      codec::decode<engine::Placement>(store.get(engine::placement_kind, schema->name).value());
+  store::View common{
+      .name = entry.name,
+      .table = find_named(placement.records, record.name)->table,
+      .source = schema::narrow(view_of(record, *find_named(subschema->records, record.name)).source,
+                               {program_part(*table, mapping)}),
+      .sign = entry.sign.value_or(schema::SignConvention::ascii),
+      .origin = &schema::CodePage::named(entry.source ? entry.source->code_page : "")};
+  if (common.source == schema::Segments{{0, record.layout.length}}) common.source.clear();
+  return design_views(common, *entry.copybook, entry.rules, mapping.prime_key);
+}
+
+}  // namespace
+
+void update_views(const Definitions& written, Dictionary& dictionary, store::Store& store) {
+  for (const dictionary::Removal& removal : written.removals) {
+    if (removal.kind == Kind::catalog) store.set_views(removal.name, {});
+  }
+  for (const std::string& name : dictionary.names(Kind::catalog)) {
+    const CatalogEntry entry = dictionary.find_data_set(name).value();
+    if (find_named(written.catalog, name) ||
+        (has_views(entry) && is_affected(entry, written, dictionary))) {
+      store.set_views(name, views_of(entry, dictionary, store));
+    }
+  }
+}
+
+void remake_views(Dictionary& dictionary, store::Store& store) {
+  for (const std::string& name : dictionary.names(Kind::catalog)) {
+    store.set_views(name, views_of(dictionary.find_data_set(name).value(), dictionary, store));
+  }
+}
+
+}  // namespace vsamt::backend

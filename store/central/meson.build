@@ -1,0 +1,6 @@
+store_libs += static_library(
+  'store_central',
+  files('hub.cpp', 'shared_database.cpp'),
+  dependencies: store_deps,
+  kwargs: unit,
+)

@@ -1,0 +1,329 @@
+#include "store/central/shared_database.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "base/error.h"
+#include "store/central/forwarding.h"
+#include "store/central/hub.h"
+#include "store/locks/locks.h"
+
+namespace vsamt::store::shared {
+namespace {
+
+using Hub = SharedDatabase::Hub;
+using Term = LockTable::Term;
+
+constexpr std::size_t members_per_cache = 32;
+constexpr Resource the_dictionary{};
+
+Resource resource_named(std::string_view name) {
+  return {.kind = Resource::Kind::name, .item = hash_of_lock(name)};
+}
+
+LockMode table_mode(NamedLocks::Mode mode) {
+  return mode == NamedLocks::Mode::exclusive ? LockMode::exclusive : LockMode::shared_update;
+}
+
+// Its access decides what it works on:
+//   read    a snapshot, through a connection of its own, with no locks and no latch;
+//   write   its write set over the latest commit, under locks;
+//   define  the hub's writer directly, since it has no other writer beside it.
+class HubMember final : public Member,
+                        private Locks,
+                        private NamedLocks,
+                        private ForwardingObjects::Source {
+ public:
+  HubMember(Hub& hub, std::uint64_t number, std::chrono::milliseconds wait, const User& user)
+      : hub_(hub),
+        wait_(wait),
+        share_(hub.options.cache_bytes / members_per_cache),
+        latch_(hub.latch),
+        snapshot_({hub.options.database, share_, wait}, sqlite::SqliteStore::Role::guest),
+        changes_(hub.latest(), hub.taken, hub.folder, share_),
+        locker_(number, user.describe(), hub.folder, share_ / 2) {
+    hub_.await_commits(latch_);
+    latch_.unlock();
+  }
+
+  ~HubMember() override {
+    rollback(Turn::release);
+    enter();
+    hub_.locks.release_names(locker_);
+  }
+
+  const std::string& name() const override { return hub_.options.database; }
+  Locks* locks() override { return this; }
+  NamedLocks& named_locks() override { return *this; }
+  bool exists() override { return true; }
+
+  bool begin(Access access) override {
+    if (access <= access_) return false;
+    enter();
+    if (access == Access::read) {
+      hub_.await_commits(latch_);
+      leave();
+      access_ = access;
+      definitions_seen_.reset();
+      return snapshot_.begin(access) || !std::exchange(last_read_snapshot_, true);
+    }
+    if (access_ < Access::write) locker_.age = ++hub_.transactions;
+    hold(the_dictionary, access == Access::define ? LockMode::exclusive : LockMode::shared_update);
+    const bool changed = std::exchange(definitions_seen_, hub_.definitions) != hub_.definitions;
+    last_read_snapshot_ = false;
+    snapshot_.rollback(Turn::release);
+    access_ = access;
+    if (access == Access::define) write_through();
+    return changed;
+  }
+
+  void commit(Turn turn) override {
+    if (access_ == Access::define) {
+      leave();
+      hub_.writer.commit(Turn::keep);
+      hub_.note_definitions(latch_);
+    } else if (access_ == Access::write && changes_.is_changed()) {
+      enter();
+      hub_.commit(changes_, latch_);
+    }
+    end_transaction(turn);
+  }
+
+  void rollback(Turn turn) override {
+    if (access_ == Access::define) {
+      hub_.writer.rollback(Turn::keep);
+      definitions_seen_.reset();
+    }
+    end_transaction(turn);
+  }
+
+  void atomically(const std::function<void()>& work) override { direct().atomically(work); }
+  std::optional<Buffer> get(std::string_view kind, std::string_view name) override {
+    return committed().get(kind, name);
+  }
+  std::vector<std::string> names(std::string_view kind) override { return committed().names(kind); }
+  void put(std::string_view kind, std::string_view name, Bytes value) override {
+    direct().put(kind, name, value);
+  }
+  void remove(std::string_view kind, std::string_view name) override {
+    direct().remove(kind, name);
+  }
+  ObjectId create(Kind kind) override { return direct().create(kind); }
+  void set_views(std::string_view owner, const std::vector<View>& views) override {
+    direct().set_views(owner, views);
+  }
+
+  // SQL cannot see a write set, so a writer that has one must first get the database to itself.
+  void query(std::string_view sql, RowSink& sink) override {
+    if (access_ == Access::write) static_cast<void>(begin(Access::define));
+    leave();
+    (access_ == Access::define ? hub_.writer : snapshot_).query_until(cancelled_, sql, sink);
+  }
+
+  void verify(const Inventory& inventory, CheckReport& report) override {
+    committed().verify(inventory, report);
+  }
+  void keep_only(const Inventory& inventory) override { direct().keep_only(inventory); }
+
+  Table& table(ObjectId id) override { return objects_.table(id); }
+  Index& index(ObjectId id, std::size_t length) override { return objects_.index(id, length); }
+  Counter& counter(ObjectId group, unsigned slot) override { return objects_.counter(group, slot); }
+
+  void end_request() override { leave(); }
+
+  void cancel() override {
+    cancelled_ = true;
+    const std::lock_guard guard(hub_.latch);
+    hub_.locks.cancel(locker_);
+  }
+
+  LockReport report() override {
+    const std::lock_guard guard(hub_.latch);
+    return hub_.locks.report(locker_);
+  }
+
+ private:
+  struct HeldArea {
+    ObjectId id;
+    LockModes modes;
+  };
+
+  void enter() {
+    if (!latch_.owns_lock()) latch_.lock();
+  }
+  void leave() {
+    if (latch_.owns_lock()) latch_.unlock();
+  }
+
+  Store& committed() {
+    if (access_ == Access::define) return hub_.writer;
+    if (access_ != Access::write) return snapshot_;
+    enter();
+    return hub_.latest();
+  }
+
+  Objects& current() override {
+    Store& store = committed();
+    return access_ == Access::write ? static_cast<Objects&>(changes_) : store;
+  }
+
+  Store& direct() {
+    if (access_ != Access::define)
+      throw Error("the dictionary is not claimed", Error::Kind::storage);
+    return hub_.writer;
+  }
+
+  void write_through() {
+    leave();
+    try {
+      static_cast<void>(hub_.writer.begin(Access::write));
+      changes_.apply_to(hub_.writer);
+      changes_.forget();
+    } catch (const Error& error) {
+      rollback(Turn::release);
+      throw Error(error.what(), Error::Kind::storage);
+    }
+  }
+
+  void end_transaction(Turn turn) {
+    if (access_ >= Access::write) {
+      enter();
+      hub_.locks.release_all(locker_);
+    }
+    leave();
+    snapshot_.rollback(turn);
+    changes_.forget();
+    areas_.clear();
+    for_verb_.reset();
+    access_ = Access::none;
+  }
+
+  // For a lock that is taken before anything has been read.
+  void hold(Resource resource, LockMode mode) {
+    while (hub_.locks.acquire(locker_, resource, mode, Term::transaction, latch_, wait_) !=
+           LockTable::Result::granted) {
+    }
+  }
+
+  bool acquire(Resource resource, LockMode mode, Term term, bool waits = true) {
+    enter();
+    const auto result = hub_.locks.acquire(locker_, resource, mode, term, latch_, std::nullopt);
+    if (result == LockTable::Result::granted || !waits) return result == LockTable::Result::granted;
+    end_verb();
+    hub_.locks.acquire(locker_, resource, mode, Term::verb, latch_, wait_);
+    for_verb_ = resource;
+    throw Retry{};
+  }
+
+  // Returns the modes in which the area is now held.
+  LockModes take_area(ObjectId id, LockMode mode) {
+    auto area =
+        std::find_if(areas_.begin(), areas_.end(), [&](auto each) { return each.id == id; });
+    if (area == areas_.end()) area = areas_.insert(area, {id, 0});
+    if ((area->modes & bit_of(mode)) == 0) {
+      acquire({Resource::Kind::area, id}, mode, Term::transaction);
+      area->modes |= bit_of(mode);
+    }
+    return area->modes;
+  }
+
+  bool has_to_itself(ObjectId area) {
+    return access_ != Access::write ||
+           take_area(area, LockMode::shared_update) >= bit_of(LockMode::protected_update);
+  }
+
+  void lock_area(ObjectId area, schema::UsageMode mode) override {
+    if (access_ == Access::write) take_area(area, mode_for(mode));
+  }
+
+  bool lock_row(ObjectId area, ObjectId table, Serial row, RowLock lock) override {
+    return has_to_itself(area) ||
+           acquire({Resource::Kind::row, table, raw(row)},
+                   lock.exclusive ? LockMode::exclusive : LockMode::protected_retrieval,
+                   lock.term == RowLock::Term::until_commit ? Term::transaction : Term::counted,
+                   lock.wait);
+  }
+
+  void unlock_row(ObjectId table, Serial row) override {
+    if (access_ != Access::write) return;
+    enter();
+    hub_.locks.release(locker_, {Resource::Kind::row, table, raw(row)}, Term::counted);
+  }
+
+  void lock_key(ObjectId area, ObjectId index, Bytes prefix) override {
+    if (has_to_itself(area)) return;
+    acquire({Resource::Kind::key, index, std::hash<Bytes>()(prefix)}, LockMode::exclusive,
+            Term::transaction);
+  }
+
+  void end_verb() override {
+    if (!for_verb_) return;
+    enter();
+    hub_.locks.release(locker_, *std::exchange(for_verb_, std::nullopt), Term::verb);
+  }
+
+  // Only a writer among others keeps the latch to the end of its request.
+  void leave_unless_writing() {
+    if (access_ != Access::write) leave();
+  }
+
+  bool take_name(std::string_view name, Mode mode, std::optional<std::chrono::milliseconds> wait) {
+    enter();
+    try {
+      const auto result = hub_.locks.acquire(locker_, resource_named(name), table_mode(mode),
+                                             Term::unlocked, latch_, wait);
+      leave_unless_writing();
+      return result != LockTable::Result::refused;
+    } catch (const Error&) {
+      leave_unless_writing();
+      throw;
+    }
+  }
+
+  bool try_lock(std::string_view name, Mode mode) override {
+    return take_name(name, mode, std::nullopt);
+  }
+  void lock(std::string_view name, Mode mode) override { take_name(name, mode, wait_); }
+
+  void unlock(std::string_view name, Mode mode) override {
+    enter();
+    hub_.locks.release_name(locker_, resource_named(name), table_mode(mode));
+    leave_unless_writing();
+  }
+
+  std::string holder(std::string_view name, Mode mode) override {
+    enter();
+    std::string user = hub_.locks.blocking_user(locker_, resource_named(name), table_mode(mode));
+    leave_unless_writing();
+    return user;
+  }
+
+  Hub& hub_;
+  std::chrono::milliseconds wait_;
+  std::size_t share_;
+  Hub::Latch latch_;
+  sqlite::SqliteStore snapshot_;
+  WriteSet changes_;
+  Locker locker_;
+  ForwardingObjects objects_{*this};
+
+  Access access_ = Access::none;
+  std::optional<std::uint64_t> definitions_seen_;
+  bool last_read_snapshot_ = false;
+  std::vector<HeldArea> areas_;
+  std::optional<Resource> for_verb_;
+  std::atomic<bool> cancelled_ = false;
+};
+
+}  // namespace
+
+SharedDatabase::SharedDatabase(const StoreOptions& options)
+    : hub_(std::make_unique<Hub>(options)) {}
+SharedDatabase::~SharedDatabase() = default;
+
+std::unique_ptr<Member> SharedDatabase::join(std::uint64_t number, std::chrono::milliseconds wait,
+                                             const User& user) {
+  return std::make_unique<HubMember>(*hub_, number, wait, user);
+}
+
+}  // namespace vsamt::store::shared

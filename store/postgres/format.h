@@ -1,0 +1,55 @@
+#pragma once
+
+#include "store/store.h"
+
+// The schema vsamt_store, and its version stamp (docs/guides/postgresql.md).
+namespace vsamt::store::postgres {
+
+inline constexpr std::uint64_t schema_version = 2;
+
+inline constexpr const char* state_table = "vsamt_store.state";
+inline constexpr const char* key_locks_table = "vsamt_store.key_locks";
+inline constexpr const char* columns_table = "vsamt.vsamt_columns";
+
+// One object on the server.
+struct Part {
+  enum class Kind { table, function, guard, index };
+  enum class Need {
+    to_read,
+    to_rebuild,
+    renewable,  // It holds nothing that a rebuild cannot make again.
+  };
+
+  Kind kind;
+  // With its schema. A guard trigger goes by its table's, and an index by TABLE(COLUMNS).
+  std::string name;
+  Need need;
+  std::string sql;      // Creates it. A function or a guard replaces one of its name.
+  std::uint64_t since;  // The format that brought it, or last changed it. A migration runs `sql`.
+  std::string table;    // Of a guard or an index.
+};
+
+// In the order in which they can be created.
+[[nodiscard]] std::vector<Part> parts_of_format();
+
+// All Tables share one SQL table, and all Indexes another, each in its own range of keys.
+constexpr std::uint64_t row_id(ObjectId table, Serial row) {
+  return std::uint64_t{raw(table)} << serial_bits | raw(row);
+}
+inline constexpr Serial last_serial{(std::uint64_t{1} << serial_bits) - 1};
+
+// A table's first index is "housed": its keys are in a column of the table's own rows, so a load
+// writes one row for each record and a keyed read visits one. Its id says so.
+inline constexpr std::uint32_t housed_bit = 1U << 31;
+constexpr ObjectId housed_index_of(ObjectId table) { return ObjectId{raw(table) | housed_bit}; }
+constexpr bool is_housed(ObjectId index) { return (raw(index) & housed_bit) != 0; }
+constexpr ObjectId table_housing(ObjectId index) { return ObjectId{raw(index) & ~housed_bit}; }
+
+inline constexpr std::size_t index_id_width = 4;
+inline Buffer entry_key(ObjectId index, Bytes key) {
+  Buffer stored;
+  append_big_endian(stored, index_id_width, raw(index));
+  return stored += key;
+}
+
+}  // namespace vsamt::store::postgres

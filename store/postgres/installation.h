@@ -1,0 +1,36 @@
+#pragma once
+
+#include <set>
+#include <string>
+
+#include "base/flaws.h"
+#include "store/postgres/connection.h"
+
+// Whether a database has the parts of the format, and making those that it lacks.
+namespace vsamt::store::postgres {
+
+struct Installation {
+  std::uint64_t format = 0;  // 0 for a database that has nothing of ours.
+  std::set<std::string> tables;
+  bool has_replica_identity = false;  // On the table `state`.
+};
+
+// Throws Error if the schema is not ours, or is newer, and Damage if a table that holds data has
+// gone.
+[[nodiscard]] Installation find_installation(Connection& connection);
+
+// Throws Error unless this vsamt can read the format.
+void require_known_format(const Connection& connection, std::uint64_t format);
+
+// Reports each table, index, function, trigger and view that is missing. False if an index of the
+// data is among them: without it, each look-up reads a whole table.
+[[nodiscard]] bool verify_parts(Connection& connection, CheckReport& report);
+
+// Reports settings of the server that the user should know about.
+void note_server_settings(Connection& connection, CheckReport& report);
+
+// Makes the missing parts again, but for the views.
+void renew_parts(Connection& connection);
+void renew_data_indexes(Connection& connection);
+
+}  // namespace vsamt::store::postgres

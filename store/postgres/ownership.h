@@ -1,0 +1,12 @@
+#pragma once
+
+#include "store/postgres/connection.h"
+#include "store/store.h"
+
+// Store::verify and Store::keep_only. All changes must have been sent.
+namespace vsamt::store::postgres {
+
+void verify_ownership(Connection& connection, const Inventory& inventory, CheckReport& report);
+void remove_unowned(Connection& connection, const Inventory& inventory);
+
+}  // namespace vsamt::store::postgres

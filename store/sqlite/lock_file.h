@@ -1,0 +1,62 @@
+#pragma once
+
+#include <chrono>
+#include <string>
+
+#include "store/sqlite/range_locks.h"
+
+namespace vsamt::store::sqlite {
+
+// The file DATABASE-lock, which says who uses a database and whose turn it is to write.
+//
+// SQLite's own write lock ends at each commit, but a run unit keeps its turn across commits.
+class LockFile {
+ public:
+  using Duration = std::chrono::milliseconds;
+
+  // Joins the database's users. One who may not write the database, or this file, can only read.
+  // `user` is what others are told of this one when they have waited for it in vain.
+  LockFile(const std::string& database, Duration wait, std::string user = {});
+
+  // The last user removes the file.
+  ~LockFile();
+  LockFile(const LockFile&) = delete;
+  LockFile& operator=(const LockFile&) = delete;
+
+  // Throws Error of kind `busy` if the wait runs out.
+  void take_turn();
+  void release_turn();
+
+  // If there is no other user, returns true and keeps newcomers waiting from now on.
+  [[nodiscard]] bool become_sole_user();
+
+  // The same, but throws Error of kind `busy` if the others do not leave in time.
+  void wait_to_be_sole_user();
+
+  [[nodiscard]] static bool has_sole_user(const std::string& database);
+
+  // For NamedRanges.
+  [[nodiscard]] const RangeLocks& ranges() const { return file_; }
+  [[nodiscard]] Duration wait() const { return wait_; }
+  [[nodiscard]] bool lock_in_time(RangeLocks::Range range, RangeLocks::Mode mode) const;
+
+  // The file's content is a row of users' names. Slot 0 is for whoever has the turn.
+  void sign(off_t slot) const;
+  [[nodiscard]] std::string signer_of(off_t slot) const;
+
+ private:
+  using Mode = RangeLocks::Mode;
+
+  [[nodiscard]] bool join();
+  [[nodiscard]] bool get_turn_in_time();
+
+  std::string database_;
+  std::string path_;
+  Duration wait_;
+  std::string user_;
+  RangeLocks file_;
+  int open_errno_ = 0;
+  bool has_turn_ = false;
+};
+
+}  // namespace vsamt::store::sqlite

@@ -1,0 +1,13 @@
+#pragma once
+
+#include <string_view>
+
+#include "base/row_sink.h"
+#include "store/sqlite/connection.h"
+
+namespace vsamt::store::sqlite {
+
+// See Store::query.
+void run_query(Connection& connection, std::string_view sql, RowSink& sink);
+
+}  // namespace vsamt::store::sqlite

@@ -1,0 +1,87 @@
+#pragma once
+
+#include <vector>
+
+#include "store/sqlite/blob_writer.h"
+#include "store/sqlite/connection.h"
+#include "store/sqlite/format.h"
+#include "store/sqlite/row_checksums.h"
+#include "store/sqlite/row_set.h"
+#include "store/store.h"
+
+namespace vsamt::store::sqlite {
+
+// A Table as SQLite rows. Inserts and erases wait in bounded batches; a row is in at most one of
+// them. Whatever SQLite answers, "no such row" included, is confirmed by the checksums.
+class RowTable final : public Table {
+ public:
+  RowTable(Connection& connection, RowChecksums& checksums, ObjectId id);
+
+  std::optional<Bytes> read(Serial row) override;
+  Bytes links(Serial row) override;
+  void insert(Serial row, Bytes data, Bytes links) override;
+  void update(Serial row, Bytes data) override;
+  void relink(Serial row, Bytes links) override;
+  void erase(Serial row) override;
+  std::optional<Serial> first_after(Serial row) override;
+  std::optional<Serial> last_before(Serial row) override;
+  void clear() override;
+
+  void flush();
+
+  // Drops what is cached and what is waiting.
+  void forget();
+
+ private:
+  struct NewRow {
+    Serial serial;
+    std::size_t offset;  // In `new_bytes_`: the data, then the links.
+    std::size_t data_size;
+    std::size_t links_size;
+  };
+
+  static constexpr Serial no_row{0};
+
+  struct Reader {
+    BlobCursor cursor;
+    Serial row = no_row;  // Where it was last sent.
+  };
+
+  [[nodiscard]] std::uint64_t id_of(Serial row) const { return shelf_.base + raw(row); }
+  [[nodiscard]] std::optional<Serial> neighbour(Statement& query, Serial row, std::uint64_t limit);
+  [[nodiscard]] BlobCursor& reader_for(Serial row);
+  [[nodiscard]] BlobCursor* seek(Serial row);
+  void flush_inserts_up_to(Serial row) {
+    if (!new_rows_.empty() && row >= new_rows_.front().serial) flush_inserts();
+  }
+  [[nodiscard]] bool new_rows_follow_the_highest();
+  void flush_inserts();
+  void flush_erases();
+
+  Connection& connection_;
+  Shelf shelf_;
+  ChecksumArray data_checksums_;
+  ChecksumArray links_checksums_;
+  std::array<Reader, 2> readers_;
+  BlobWriter writer_;
+  BlobCursor links_reader_;
+  Statement insert_one_;
+  Statement insert_batch_;
+  Statement append_batch_;
+  Statement highest_id_;
+  Statement relink_;
+  Statement erase_;
+  Statement first_after_;
+  Statement last_before_;
+
+  Serial cached_row_ = no_row;  // What `data_` holds.
+  std::size_t browsing_reader_ = 0;
+  bool just_updated_ = false;
+  Buffer data_;
+  Buffer links_;
+  std::vector<NewRow> new_rows_;  // Ascending.
+  Buffer new_bytes_;
+  RowSet erased_;
+};
+
+}  // namespace vsamt::store::sqlite

@@ -1,0 +1,183 @@
+#include "store/sqlite/views.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <charconv>
+#include <numeric>
+
+#include "base/text.h"
+#include "store/sqlite/cell_sql.h"
+#include "store/sqlite/format.h"
+#include "store/sqlite/view_checksums.h"
+
+namespace vsamt::store::sqlite {
+namespace {
+
+using Text = Statement::Text;
+
+std::string records_sql(const View& view) {
+  std::vector<std::string> pieces;
+  for (const schema::Segment& piece : view.source) {
+    pieces.push_back(fmt::format("substr(data,{},{})", piece.offset + 1, piece.length));
+  }
+  std::string record = pieces.empty() ? "data" : join(pieces, "||");
+  if (pieces.size() > 1) record = "CAST(" + record + " AS BLOB)";
+
+  Buffer bytes(255, '\0');
+  std::iota(bytes.begin(), bytes.end(), std::uint8_t{1});
+  const Shelf shelf(view.table);
+  return fmt::format(
+      "SELECT id-{0} k,{1} d,x'{2}'b,CAST(x'20{3}'AS TEXT)c FROM {4} WHERE id BETWEEN {0} AND {5}",
+      shelf.base, record, hex(bytes), hex(view.origin->to_utf8(bytes)), shelf.name, shelf.last);
+}
+
+std::string test_sql(const Variable::Test& test, schema::SignConvention sign) {
+  if (!test.cell.field) return "1";
+  schema::Element whole = *test.cell.field;
+  if (whole.encoding != schema::Encoding::edited) whole.scale = 0;
+  if (!test.units || is_wide(whole)) {
+    return fmt::format("{}=x'{}'", bytes_sql(test.cell), hex(test.bytes));
+  }
+  return cell_sql({&whole, test.cell.offset}, sign) + "=" +
+         schema::Decimal{*test.units, whole.scale}.text();
+}
+
+// Adds variable `id` to the rows of step `id`.
+std::string step_sql(const View& view, VariableId id) {
+  const Variable& variable = view.variables[id];
+  if (variable.kind == Variable::Kind::subscript) {
+    return fmt::format("SELECT r{0}.*,i v{0} FROM r{0} CROSS JOIN vsamt_numbers WHERE i<={1}", id,
+                       amount_sql(variable.entries));
+  }
+  if (variable.kind == Variable::Kind::overlay) {
+    std::string cases;
+    for (const Variable::Test& test : variable.tests) {
+      cases += fmt::format("WHEN {} THEN {} ", test_sql(test, view.sign), test.outcome);
+    }
+    return fmt::format("SELECT*,CASE {0}ELSE 0 END v{1} FROM r{1}", cases, id);
+  }
+  // OFFSET stops SQLite from copying a counter's text into each use, which would compound when
+  // the counter itself moves with others.
+  return fmt::format(
+      "SELECT*,(SELECT n FROM(SELECT {0}n)WHERE n BETWEEN {1} AND {2})v{3} FROM r{3}{4}",
+      cell_sql(variable.counter, view.sign), variable.least, variable.most, id,
+      variable.counter.offset.size() > 1 ? " LIMIT -1 OFFSET 0" : "");
+}
+
+std::string column_sql(const View& view, const Column& column) {
+  if (column.kind == Column::Kind::record_id) return "k";
+  if (column.kind == Column::Kind::subscript) return fmt::format("v{}", column.subscript);
+  return cell_sql(column.cell, view.sign, conditions_sql(column.conditions));
+}
+
+// The columns are named in front, so that no field's name can hide one of ours.
+std::string view_sql(const View& view, const std::string& name) {
+  std::vector<std::string> names;
+  std::vector<std::string> values;
+  for (const Column& column : view.columns) {
+    names.push_back('"' + column.name + '"');
+    values.push_back(column_sql(view, column));
+  }
+  std::string sql = fmt::format("CREATE VIEW \"{}\"({})AS WITH r0 AS({})", name, join(names, ","),
+                                records_sql(view));
+  for (VariableId id = 0; id < view.variables.size(); ++id) {
+    sql += fmt::format(",\nr{} AS({})", id + 1, step_sql(view, id));
+  }
+  sql += fmt::format("SELECT\n{}\nFROM r{}", join(values, ",\n"), view.variables.size());
+  if (!view.reach.empty()) sql += " WHERE length(d)>=" + amount_sql(view.reach);
+  if (!view.conditions.empty()) {
+    sql += (view.reach.empty() ? " WHERE " : " AND ") + conditions_sql(view.conditions);
+  }
+  return sql;
+}
+
+// Views count through bytes and table entries by joining vsamt_numbers.
+void extend_numbers(Connection& connection, NameChecksums& checksums, const View& view) {
+  std::uint64_t highest = 1;
+  for (const Variable& variable : view.variables)
+    highest = std::max<std::uint64_t>(highest, variable.most);
+  for (const Column& column : view.columns) {
+    if (column.cell.field) highest = std::max<std::uint64_t>(highest, column.cell.field->length);
+  }
+  Statement(connection,
+            "WITH RECURSIVE n(i)AS(SELECT 1 UNION ALL SELECT i+1 FROM n WHERE i<?)"
+            "INSERT OR IGNORE INTO vsamt_numbers SELECT i FROM n")
+      .run(highest);
+  note_numbers(checksums, highest);
+}
+
+std::string free_name(Connection& connection, const std::string& wanted) {
+  const bool reserved = wanted.starts_with("sqlite_") || wanted.starts_with("vsamt_records");
+  const std::string stem = reserved ? "_" + wanted : wanted;
+  std::string name = stem;
+  for (int number = 2; is_defined(connection, name); ++number)
+    name = fmt::format("{}_{}", stem, number);
+  return name;
+}
+
+void list_columns(Connection& connection, std::string_view owner, const std::string& name,
+                  const View& view) {
+  Statement insert(connection,
+                   "INSERT INTO vsamt_columns VALUES(?,?,?,?,?,nullif(?,''),nullif(?,''),"
+                   "nullif(?,''),nullif(?,0),?)");
+  std::uint64_t position = 0;
+  for (const Column& column : view.columns) {
+    static const schema::Element none;
+    const schema::Element& field = column.cell.field ? *column.cell.field : none;
+    const std::string scale = field.is_decimal() ? std::to_string(field.scale) : "";
+    insert.run(Text{owner}, Text{name}, ++position, Text{column.name},
+               Text{column.cell.field ? sql_type(field) : "INTEGER"}, Text{field.name},
+               Text{field.picture}, Text{scale}, std::uint64_t{field.length},
+               std::uint64_t{is_wide(field)});
+  }
+}
+
+void drop_views(Connection& connection, NameChecksums& checksums, std::string_view owner) {
+  std::string sql;
+  Statement names(connection, "SELECT DISTINCT view_name FROM vsamt_columns WHERE data_set=?");
+  for (bool more = names.run(Text{owner}); more; more = names.step()) {
+    sql += "DROP VIEW IF EXISTS " + quoted_name(names.bytes()) + ";";
+    checksums.remove(view_checksum_kind, names.bytes());
+  }
+  connection.execute(sql);
+  Statement(connection, "DELETE FROM vsamt_columns WHERE data_set=?").run(Text{owner});
+}
+
+}  // namespace
+
+void replace_views(Connection& connection, NameChecksums& checksums, std::string_view owner,
+                   const std::vector<View>& views) {
+  if (is_defined(connection, "vsamt_columns")) {
+    drop_views(connection, checksums, owner);
+  } else if (!views.empty()) {
+    create_guarded(connection, "vsamt_numbers");
+    create_guarded(connection, "vsamt_columns");
+  }
+  for (const View& view : views) {
+    const std::string name = free_name(connection, view.name);
+    const std::string sql = view_sql(view, name);
+    extend_numbers(connection, checksums, view);
+    connection.execute(sql);
+    list_columns(connection, owner, name, view);
+    add_view_checksum(connection, checksums, owner, name, sql);
+  }
+}
+
+// Reads back the end of what records_sql wrote.
+std::optional<ObjectId> table_under_view(std::string_view sql) {
+  const auto number_after = [&](std::string_view text) -> std::optional<std::uint64_t> {
+    const std::size_t at = sql.find(text);
+    if (at == std::string_view::npos) return std::nullopt;
+    sql.remove_prefix(at + text.size());
+    std::uint64_t number = 0;
+    std::from_chars(sql.data(), sql.data() + sql.size(), number);
+    return number;
+  };
+  const auto shelf = number_after(" FROM vsamt_records_");
+  const auto base = number_after(" WHERE id BETWEEN ");
+  if (!shelf || !base) return std::nullopt;
+  return Shelf::table_at(static_cast<std::uint32_t>(*shelf), *base);
+}
+
+}  // namespace vsamt::store::sqlite

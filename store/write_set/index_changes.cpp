@@ -1,0 +1,69 @@
+#include "store/write_set/index_changes.h"
+
+namespace vsamt::store::shared {
+namespace {
+
+constexpr std::uint64_t erased_key = 0;
+
+}  // namespace
+
+std::optional<Entry> IndexChanges::seek(Seek how, Bytes prefix) {
+  if (state_ == State::unchanged) return committed_.seek(how, prefix);
+  const bool forward = how == Seek::at_or_after || how == Seek::after;
+  for (;;) {
+    const auto changed = changes_.seek(how, prefix);
+    const auto stored = state_ == State::cleared ? std::nullopt : committed_.seek(how, prefix);
+    if (!changed) return stored;
+    if (stored && (forward ? stored->key < changed->key : stored->key > changed->key))
+      return stored;
+    if (changed->target != erased_key) return Entry{changed->key, changed->target - 1};
+    prefix = passed_ = changed->key;
+    how = forward ? Seek::after : Seek::before;
+  }
+}
+
+bool IndexChanges::is_committed(Bytes key) {
+  return state_ != State::cleared && look_up(committed_, key);
+}
+
+void IndexChanges::note(Bytes key, std::uint64_t change) {
+  assign(changes_, key, change);
+  if (state_ == State::unchanged) state_ = State::changed;
+}
+
+bool IndexChanges::insert(Bytes key, std::uint64_t target) {
+  const auto change = is_changed() ? look_up(changes_, key) : std::nullopt;
+  if (change ? *change != erased_key : is_committed(key)) return false;
+  note(key, target + 1);
+  return true;
+}
+
+bool IndexChanges::erase(Bytes key) {
+  ++removals_;
+  const auto change = is_changed() ? look_up(changes_, key) : std::nullopt;
+  if (change == erased_key) return false;
+  if (!is_committed(key)) return change && changes_.erase(key);
+  note(key, erased_key);
+  return true;
+}
+
+void IndexChanges::clear() {
+  ++removals_;
+  changes_.clear();
+  state_ = State::cleared;
+}
+
+void IndexChanges::apply_to(Index& index) {
+  if (state_ == State::cleared) index.clear();
+  for (auto change = changes_.seek(Seek::at_or_after, {}); change;
+       change = changes_.seek(Seek::after, passed_)) {
+    passed_ = change->key;
+    if (change->target == erased_key) {
+      static_cast<void>(index.erase(passed_));
+    } else {
+      assign(index, passed_, change->target - 1);
+    }
+  }
+}
+
+}  // namespace vsamt::store::shared

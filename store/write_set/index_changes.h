@@ -1,0 +1,44 @@
+#pragma once
+
+#include "store/write_set/scratch.h"
+
+namespace vsamt::store::shared {
+
+// A committed index with one transaction's changes laid over it.
+class IndexChanges final : public Index {
+ public:
+  IndexChanges(Index& committed, PagedIndex changes)
+      : committed_(committed), changes_(std::move(changes)) {}
+
+  std::optional<Entry> seek(Seek how, Bytes prefix) override;
+  bool insert(Bytes key, std::uint64_t target) override;
+  bool erase(Bytes key) override;
+  void clear() override;
+
+  [[nodiscard]] bool is_changed() const { return state_ != State::unchanged; }
+  void apply_to(Index& index);
+
+  // Whether the committed entries are ignored, and `apply_to` begins with a clear.
+  [[nodiscard]] bool is_cleared() const { return state_ == State::cleared; }
+  void set_cleared(bool cleared) { state_ = cleared ? State::cleared : State::changed; }
+
+  // Rises with each erase and each clear.
+  [[nodiscard]] std::uint64_t removals() const { return removals_; }
+
+  // The caller clears the scratch indexes.
+  void forget() { state_ = State::unchanged; }
+
+ private:
+  enum class State { unchanged, changed, cleared };
+
+  [[nodiscard]] bool is_committed(Bytes key);
+  void note(Bytes key, std::uint64_t change);
+
+  Index& committed_;
+  PagedIndex changes_;  // Its targets are the new ones plus 1, or 0 for an erased key.
+  State state_ = State::unchanged;
+  std::uint64_t removals_ = 0;
+  Buffer passed_;
+};
+
+}  // namespace vsamt::store::shared

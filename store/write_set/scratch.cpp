@@ -1,0 +1,136 @@
+#include "store/write_set/scratch.h"
+
+#include <fcntl.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <cstdlib>
+#include <utility>
+
+#include "base/error.h"
+#include "base/text.h"
+
+namespace vsamt::store::shared {
+namespace {
+
+constexpr std::size_t length_width = 4;
+
+Error spill_failure(const std::string& folder) {
+  const Error cause = system_error(folder, "keep a large transaction's changes there");
+  return Error(cause.what(),
+               cause.kind() == Error::Kind::full ? cause.kind() : Error::Kind::storage);
+}
+
+}  // namespace
+
+std::string temporary_folder() {
+  const std::string folder = variable("TMPDIR");
+  return folder.empty() ? "/var/tmp" : folder;
+}
+
+void SpillFile::write(std::uint64_t offset, Bytes bytes) {
+  if (fd_ < 0) {
+    std::string name = folder_ + "/.vsamt-spill-XXXXXX";
+    fd_ = mkostemp(name.data(), O_CLOEXEC);
+    if (fd_ < 0) throw spill_failure(folder_);
+    unlink(name.c_str());
+  }
+  while (!bytes.empty()) {
+    const ssize_t count = pwrite(fd_, bytes.data(), bytes.size(), static_cast<off_t>(offset));
+    if (count < 0 && errno == EINTR) continue;
+    if (count < 0) throw spill_failure(folder_);
+    bytes.remove_prefix(count);
+    offset += count;
+  }
+}
+
+void SpillFile::read(std::uint64_t offset, char* target, std::size_t size) const {
+  if (std::cmp_not_equal(pread(fd_, target, size, static_cast<off_t>(offset)), size)) {
+    throw spill_failure(folder_);
+  }
+}
+
+void SpillFile::discard() {
+  if (fd_ >= 0) close(std::exchange(fd_, -1));
+}
+
+std::uint64_t ScratchLog::append(Bytes bytes) {
+  if (tail_.size() + bytes.size() > most_bytes_) {
+    file_.write(spilled_, tail_);
+    spilled_ += tail_.size();
+    tail_.clear();
+  }
+  const std::uint64_t offset = spilled_ + tail_.size();
+  append_big_endian(tail_, length_width, bytes.size());
+  tail_ += bytes;
+  return offset;
+}
+
+void ScratchLog::read(std::uint64_t offset, Buffer& bytes) const {
+  if (offset >= spilled_) {
+    const Bytes rest = Bytes(tail_).substr(offset - spilled_);
+    bytes = rest.substr(length_width, load_big_endian(rest.substr(0, length_width)));
+    return;
+  }
+  char length[length_width];
+  file_.read(offset, length, length_width);
+  bytes.resize(load_big_endian({length, length_width}));
+  file_.read(offset + length_width, bytes.data(), bytes.size());
+}
+
+void ScratchLog::clear() {
+  constexpr std::size_t worth_keeping = 64 << 10;
+  file_.discard();
+  spilled_ = 1;
+  tail_.clear();
+  if (tail_.capacity() > worth_keeping) tail_.shrink_to_fit();
+}
+
+void ScratchIndexes::clear() {
+  cache_.forget();
+  offsets_.clear();
+  size_ = 0;
+  file_.discard();
+}
+
+bool ScratchIndexes::load(PageId id, PageBytes& bytes) {
+  const auto found = offsets_.find(id);
+  if (found == offsets_.end()) return false;
+  file_.read(found->second, bytes.data(), page_size);
+  return true;
+}
+
+void ScratchIndexes::insert(PageId id, const PageBytes& bytes) {
+  offsets_[id] = std::exchange(size_, size_ + page_size);
+  update(id, bytes);
+}
+
+void ScratchIndexes::update(PageId id, const PageBytes& bytes) {
+  file_.write(offsets_.at(id), {bytes.data(), page_size});
+}
+
+void ScratchIndexes::erase(PageId first, PageId last) {
+  offsets_.erase(offsets_.lower_bound(first), offsets_.upper_bound(last));
+}
+
+std::optional<PageId> ScratchIndexes::highest(PageId first, PageId last) {
+  const auto above = offsets_.upper_bound(last);
+  if (above == offsets_.begin() || std::prev(above)->first < first) return std::nullopt;
+  return std::prev(above)->first;
+}
+
+void ScratchIndexes::report_damage(PageId /*id*/) {
+  throw Error("a large transaction's temporary file is damaged; check the disk",
+              Error::Kind::storage);
+}
+
+void assign(Index& index, Bytes key, std::uint64_t target) {
+  if (!index.insert(key, target) && index.erase(key)) static_cast<void>(index.insert(key, target));
+}
+
+std::optional<std::uint64_t> look_up(Index& index, Bytes key) {
+  const auto entry = index.seek(Seek::at_or_after, key);
+  return entry && entry->key == key ? std::optional(entry->target) : std::nullopt;
+}
+
+}  // namespace vsamt::store::shared

@@ -1,5 +1,0 @@
-suites += {
-  'layout': {
-    'sources': files('cobc_test.cpp', 'copybook_test.cpp', 'field_test.cpp', 'record_test.cpp'),
-  },
-}

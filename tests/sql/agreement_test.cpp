@@ -1,0 +1,114 @@
+// The views and the C++ decoder are two readings of the same rules, and must never differ.
+
+#include "tests/schema/random_copybook.h"
+#include "tests/sql/view_database.h"
+
+namespace vsamt::test {
+namespace {
+
+using namespace schema;
+
+// Mostly a good value; otherwise one with a byte changed, or filler.
+Buffer random_content(Dice& dice, const Element& field, const Representation& form) {
+  Buffer content(field.length, ' ');
+  for (char& byte : content) byte = static_cast<char>(dice.between(' ', '~'));
+  if (field.is_decimal()) {
+    Decimal value{.scale = field.scale};
+    for (int left = dice.between(0, field.digits); left > 0; --left) {
+      value.units = value.units * 10 + dice.between(0, 9);
+    }
+    if (field.is_signed && dice.one_in(2)) value.units = -value.units;
+    content = encode_value(field, value.text(), form);
+  }
+  if (dice.one_in(10)) content.assign(field.length, "\0 \xFF@\xD8\xDC"[dice.between(0, 5)]);
+  while (dice.one_in(4)) {
+    const int byte =
+        dice.one_in(2) ? dice.between(0, 255) : "\0 +-.,{}pD\xD8\xDC"[dice.between(0, 11)];
+    content[dice.between(0, static_cast<int>(field.length) - 1)] = static_cast<char>(byte);
+  }
+  return content;
+}
+
+std::string expected_cell(const Slot& slot, Bytes record, const Representation& form) {
+  if (slot.offset >= record.size()) return "NULL";
+  const FieldValue value = decode_value(*slot.element, slot.in(record), form);
+  return value.type == FieldValue::Type::invalid ? "NULL" : value.text;
+}
+
+}  // namespace
+
+TEST_CASE("a view gives the decoder's value for every kind of field, on good and damaged data") {
+  ViewDatabase database;
+  for (const SignConvention sign : {SignConvention::ascii, SignConvention::ebcdic}) {
+    Dice dice(11 + raw(sign));
+    std::string text =
+        "01 R.\n05 N PIC 999.\n05 A PIC S9(37) COMP.\n05 B PIC 9(20)V99 COMP-5.\n05 C PIC "
+        "S9(3).99.\n"
+        "05 D PIC X(3) COMP-X.\n05 E POINTER.\n05 F PIC S9(30)V9(8) COMP-5.\n";
+    for (int field = 0; field < 150; ++field) {
+      text += fmt::format("05 F{} {}.\n", field, random_clauses(dice, 38));
+    }
+    const Representation form{.sign = sign, .origin = &CodePage::named("cp1140")};
+    RecordPlan plan(copybook(text), {}, form);
+    const std::vector<Slot> slots = plan.shape_of({}).slots;
+    std::vector<Buffer> records(120);
+    for (Buffer& record : records) {
+      for (const Slot& slot : slots) record += random_content(dice, *slot.element, form);
+      if (dice.one_in(8)) record.resize(dice.between(3, static_cast<int>(record.size())));
+      record.replace(0, 3, fmt::format("{:03}", &record - records.data()));
+    }
+
+    const std::string name = fmt::format("D{}", raw(sign));
+    database.add({.name = name, .sign = sign, .source = {{.code_page = "cp1140"}}}, text, records);
+
+    const auto rows = database.rows("SELECT * FROM " + name + " ORDER BY n");
+    REQUIRE(rows.size() == records.size());
+    for (std::size_t row = 0; row < rows.size(); ++row) {
+      for (std::size_t column = 0; column < slots.size(); ++column) {
+        const Slot& slot = slots[column];
+        const std::string expected = expected_cell(slot, records[row], form);
+        const std::string& seen = rows[row].at(column);
+        if (seen == expected) continue;
+        // Two spellings of one float, such as 1e+05 and 100000, are the same value.
+        if (slot.element->encoding == Encoding::floating && seen != "NULL" && expected != "NULL" &&
+            encode_value(*slot.element, seen) == encode_value(*slot.element, expected)) {
+          continue;
+        }
+        FAIL(slot.element->picture, " encoding ", int{raw(slot.element->encoding)}, " ",
+             hex(slot.in(records[row])), ": ", seen, " is not ", expected);
+      }
+    }
+    CHECK(database.shell("SELECT count(*) FROM (SELECT DISTINCT * FROM " + name + ") d") == "120");
+  }
+}
+
+TEST_CASE("views find each entry of nested variable tables where the record plan does") {
+  const std::string text =
+      "01 R. 05 M PIC 9. 05 N PIC 9. 05 G OCCURS 3 DEPENDING M. 10 K PIC X. "
+      "10 T PIC X OCCURS 1 TO 3 DEPENDING N. 10 E PIC X. 10 V REDEFINES E PIC 9. "
+      "05 P PIC 9. 05 U PIC X OCCURS 3 DEPENDING P. 05 Z PIC X.";
+  const std::vector<LayoutRule> rules{{"K", "1", "V"}};
+  Dice dice(5);
+  std::vector<Buffer> records(200);
+  RecordPlan plan(copybook(text), rules, {});
+  std::map<std::string, std::vector<std::string>> expected;
+  for (std::size_t row = 0; row < records.size(); ++row) {
+    Buffer& record = records[row];
+    for (int left = 22; left > 0; --left) record += static_cast<char>(dice.between('1', '3'));
+    if (dice.one_in(4)) record[0] = '0';
+    for (const Slot& slot : plan.shape_of(record).slots) {
+      expected[slot.element->name].push_back(fmt::format("{},{}", row + 1, slot.in(record)));
+    }
+  }
+  ViewDatabase database;
+  database.add({.name = "R", .rules = rules}, text, records);
+  const std::pair<const char*, const char*> homes[] = {
+      {"K", "r_g"}, {"T", "r_t"}, {"E", "r_g"}, {"V", "r_g"}, {"P", "r"}, {"U", "r_u"}, {"Z", "r"}};
+  for (const auto& home : homes) {
+    const std::string sql =
+        fmt::format("SELECT _record,{0} FROM {1} WHERE {0} IS NOT NULL", home.first, home.second);
+    CHECK(database.shell(sql) == join(expected.at(home.first), ";"));
+  }
+}
+
+}  // namespace vsamt::test

@@ -1,0 +1,12 @@
+suites += {
+  'store': {
+    'sources': files(
+      'block_pool_test.cpp',
+      'guarded_file_test.cpp',
+      'named_locks_test.cpp',
+      'paged_index_test.cpp',
+      'sqlite_file_test.cpp',
+      'store_contract_test.cpp',
+    ),
+  },
+}

@@ -1,0 +1,159 @@
+#include "store/btree/paged_index.h"
+
+#include <map>
+#include <random>
+
+#include "tests/support/check.h"
+
+namespace vsamt::test {
+namespace {
+
+using store::PageBytes;
+using store::PageId;
+using store::Seek;
+using Model = std::map<Buffer, std::uint64_t>;
+
+class MemoryPages final : public store::PageFile {
+ public:
+  bool load(PageId id, PageBytes& bytes) override {
+    ++loads;
+    if (!pages.contains(id)) return false;
+    bytes = pages[id];
+    return true;
+  }
+  void insert(PageId id, const PageBytes& bytes) override {
+    if (!pages.emplace(id, bytes).second) report_damage(id);
+  }
+  void update(PageId id, const PageBytes& bytes) override { pages.at(id) = bytes; }
+  void erase(PageId first, PageId last) override {
+    pages.erase(pages.lower_bound(first), pages.upper_bound(last));
+  }
+  std::optional<PageId> highest(PageId first, PageId last) override {
+    const auto above = pages.upper_bound(last);
+    if (above == pages.begin() || std::prev(above)->first < first) return std::nullopt;
+    return std::prev(above)->first;
+  }
+  [[noreturn]] void report_damage(PageId /*id*/) override { throw Error("damaged"); }
+
+  std::map<PageId, PageBytes> pages;
+  std::size_t loads = 0;
+};
+
+Buffer key_of(std::uint64_t number, std::size_t length) {
+  Buffer key;
+  append_big_endian(key, 3, number);
+  key.resize(length, '\x80');
+  return key;
+}
+
+Model::const_iterator model_seek(const Model& model, Seek how, const Buffer& prefix) {
+  const bool after_equals = how == Seek::after || how == Seek::at_or_before;
+  const auto boundary =
+      after_equals ? model.upper_bound(prefix + Buffer(300, '\xFF')) : model.lower_bound(prefix);
+  if (how == Seek::at_or_after || how == Seek::after) return boundary;
+  return boundary == model.begin() ? model.end() : std::prev(boundary);
+}
+
+bool agrees(store::Index& index, const Model& model, Seek how, const Buffer& prefix) {
+  const auto found = index.seek(how, prefix);
+  const auto wanted = model_seek(model, how, prefix);
+  if (wanted == model.end()) return !found;
+  return found && found->key == wanted->first && found->target == wanted->second;
+}
+
+Model contents(store::Index& index) {
+  Model found;
+  for (auto entry = index.seek(Seek::at_or_after, {}); entry;) {
+    const Buffer key(entry->key);
+    found[key] = entry->target;
+    entry = index.seek(Seek::after, key);
+  }
+  return found;
+}
+
+// Grows and shrinks in waves, so that every level splits and merges, with commits and rollbacks.
+void run_against_model(std::size_t key_length, std::size_t cache_bytes, std::uint64_t keys) {
+  std::mt19937_64 random(key_length);
+  MemoryPages file;
+  store::PageCache cache(file, cache_bytes);
+  store::PagedIndex index(cache, store::ObjectId{7}, key_length);
+  Model model;
+  Model committed;
+  auto committed_pages = file.pages;
+  std::uint64_t number = 0;
+  bool sound = true;
+
+  for (std::uint64_t step = 0; step < 16 * keys && sound; ++step) {
+    const bool growing = step / (4 * keys) % 2 == 0;
+    number = random() % 3 == 0 ? random() % keys : (number + 1) % keys;
+    const Buffer key = key_of(number, key_length);
+    if (random() % 50 < (growing ? 45U : 1U)) {
+      const std::uint64_t target = random() >> 16;
+      sound = index.insert(key, target) == model.emplace(key, target).second;
+    } else {
+      sound = index.erase(key) == (model.erase(key) == 1);
+    }
+    const Buffer probe = key_of(number + random() % 3, key_length);
+    const std::size_t length = random() % 2 == 0 ? key_length : random() % (key_length + 1);
+    sound = sound && agrees(index, model, static_cast<Seek>(random() % 4), probe.substr(0, length));
+
+    if (random() % (keys / 4) != 0) continue;
+    if (random() % 4 == 0) {
+      cache.forget();
+      file.pages = committed_pages;
+      model = committed;
+    } else {
+      cache.flush();
+      committed_pages = file.pages;
+      committed = model;
+    }
+    sound = sound && contents(index) == model;
+  }
+  CHECK(sound);
+
+  for (const auto& [key, target] : model) sound = index.erase(key) && sound;
+  cache.flush();
+  CHECK(sound);
+  CHECK(file.pages.size() == 1);
+}
+
+TEST_CASE("an index agrees with std::map through splits, merges, eviction and rollback") {
+  run_against_model(255, 0, 3000);
+  run_against_model(200, 1 << 30, 3000);
+  run_against_model(9, 0, 3000);
+  run_against_model(3, 1 << 30, 3000);
+}
+
+TEST_CASE("a load in key order fills its pages") {
+  MemoryPages file;
+  store::PageCache cache(file, 1 << 20);
+  store::PagedIndex index(cache, store::ObjectId{1}, 16);
+  const std::size_t leaves = 40;
+  for (std::uint64_t number = 0; number < leaves * store::Node::capacity(16); ++number) {
+    static_cast<void>(index.insert(key_of(number, 16), number));
+  }
+  cache.flush();
+  CHECK(file.pages.size() == leaves + 1);
+
+  cache.forget();
+  file.loads = 0;
+  CHECK(index.seek(Seek::at_or_after, key_of(1000, 16))->target == 1000);
+  CHECK(file.loads == 2);
+}
+
+TEST_CASE("a missing or garbled index page is reported, not read as the end of the index") {
+  MemoryPages file;
+  store::PageCache cache(file, 1 << 20);
+  store::PagedIndex index(cache, store::ObjectId{1}, 200);
+  for (std::uint64_t number = 0; number < 100; ++number) {
+    static_cast<void>(index.insert(key_of(number, 200), number));
+  }
+  cache.flush();
+  cache.forget();
+  SUBCASE("missing") { file.pages.erase(std::prev(file.pages.end())); }
+  SUBCASE("garbled") { file.pages.rbegin()->second.fill('\xFF'); }
+  CHECK(error_of([&] { return contents(index); }) == "damaged");
+}
+
+}  // namespace
+}  // namespace vsamt::test

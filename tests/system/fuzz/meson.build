@@ -1,0 +1,81 @@
+fuzz_target_sources = files(
+  '../../dictionary/bench.cpp',
+  'libfuzzer_entry.cpp',
+  'records_target.cpp',
+  'samples.cpp',
+  'targets.cpp',
+  'wire_target.cpp',
+)
+suites += {
+  'fuzz': {'sources': fuzz_target_sources + files('replay_test.cpp')},
+}
+
+if '-fsanitize=fuzzer-no-link' not in get_option('cpp_args')
+  subdir_done()
+endif
+
+# Of these folders the fuzzer takes only the parsers, so it holds no code that could run a job.
+parser_sources = {
+  'frontend': files(
+    '../../../frontend/dd/dd.cpp',
+    '../../../frontend/dd/dd_forms.cpp',
+    '../../../frontend/dml/script.cpp',
+    '../../../frontend/dml/work_area.cpp',
+  ),
+  'jobs': files(
+    '../../../jobs/utilities/control_cards.cpp',
+    '../../../jobs/data_sets/data_sets.cpp',
+    '../../../jobs/data_sets/dcb.cpp',
+    '../../../files/folders.cpp',
+    '../../../jobs/idcams/commands.cpp',
+    '../../../jobs/idcams/deck.cpp',
+    '../../../jobs/idcams/names.cpp',
+    '../../../jobs/idcams/operands.cpp',
+    '../../../jobs/idcams/saved_listing.cpp',
+    '../../../jobs/idcams/scanner.cpp',
+    '../../../jobs/jcl/cards.cpp',
+    '../../../jobs/jcl/condition.cpp',
+    '../../../jobs/jcl/dd.cpp',
+    '../../../jobs/jcl/expansion.cpp',
+    '../../../jobs/jcl/exports.cpp',
+    '../../../jobs/jcl/job.cpp',
+    '../../../jobs/jcl/operands.cpp',
+    '../../../jobs/sort/cards.cpp',
+    '../../../jobs/sort/fields.cpp',
+    '../../../jobs/sort/statements.cpp',
+  ),
+  'migrate': files(
+    '../../../migrate/convert/converter.cpp',
+    '../../../migrate/findings.cpp',
+    '../../../files/indexed_file.cpp',
+    '../../../files/input.cpp',
+    '../../../migrate/inspect/key_search.cpp',
+    '../../../migrate/load/keys.cpp',
+    '../../../files/output.cpp',
+    '../../../files/record_format.cpp',
+    '../../../files/record_reader.cpp',
+    '../../../files/sample.cpp',
+    '../../../migrate/inspect/survey.cpp',
+    '../../../migrate/inspect/survey_format.cpp',
+    '../../../migrate/convert/tally.cpp',
+  ),
+}
+fuzzer_deps = [protocol_dep, fmt_compiler_dep, tnt_compiler_dep, dependency('zlib')]
+parser_libs = []
+foreach folder, sources : parser_sources
+  parser_libs += static_library(
+    folder + '_parsers',
+    sources,
+    dependencies: fuzzer_deps,
+    implicit_include_directories: false,
+  )
+endforeach
+executable(
+  'fuzzer',
+  fuzz_target_sources,
+  files('../../support/workspace.cpp'),
+  link_with: parser_libs,
+  link_args: '-fsanitize=fuzzer',
+  dependencies: fuzzer_deps,
+  implicit_include_directories: false,
+)

@@ -1,0 +1,262 @@
+#include "tests/system/fuzz/targets.h"
+
+#include <array>
+
+#include "base/text.h"
+#include "dictionary/diagram.h"
+#include "fmt-compiler/compiler.h"
+#include "frontend/dd/dd.h"
+#include "frontend/dd/dd_forms.h"
+#include "frontend/dml/script.h"
+#include "jobs/idcams/deck.h"
+#include "jobs/jcl/job.h"
+#include "jobs/sort/fields.h"
+#include "schema/cobol/copybook.h"
+#include "schema/record/record_plan.h"
+#include "tests/dictionary/bench.h"
+#include "tests/support/workspace.h"
+#include "tests/system/fuzz/binary_targets.h"
+#include "tests/system/fuzz/samples.h"
+#include "tnt-compiler/compiler.h"
+#include "translate/cics/translator.h"
+#include "translate/dml/precompiler.h"
+
+namespace vsamt::test::fuzz {
+namespace {
+
+std::string errors_of(const Diagnostics& diagnostics) {
+  const std::string text = diagnostics.text();
+  return diagnostics.failed() ? text : "";
+}
+
+// The schemas and FMTs that the samples name.
+Bench& sample_dictionary() {
+  static Bench dictionary = [] {
+    Bench made;
+    for (const Buffer& text : samples({".ddl"})) made.ddl(text);
+    for (const Buffer& text : samples({".fmt"})) made.fmt(text);
+    return made;
+  }();
+  return dictionary;
+}
+
+std::string parse_ddl(Bytes input) {
+  Bench dictionary;
+  const std::string messages = dictionary.ddl(input);
+  if (dictionary.diagnostics.failed()) return messages;
+  for (const std::string& name : dictionary.names(dictionary::Kind::schema)) {
+    static_cast<void>(bachman_diagram(dictionary.find_schema(name).value(), dictionary));
+  }
+  if (const std::string again = dictionary.contents_after_round_trip();
+      again != dictionary.contents()) {
+    throw BrokenRule("punched DDL does not compile to the same\n" + again.substr(0, 400));
+  }
+  return {};
+}
+
+template <auto compile, auto punch>
+std::string parse_tables(Bytes input) {
+  Diagnostics diagnostics;
+  std::string listing;
+  const auto tables = compile({"input", input}, sample_dictionary(), diagnostics, &listing);
+  if (diagnostics.failed()) return diagnostics.text();
+  for (const auto& table : tables) {
+    const auto again =
+        compile({"punched", punch(table)}, sample_dictionary(), diagnostics, nullptr);
+    if (diagnostics.failed() || again.size() != 1 || stored_form(again[0]) != stored_form(table)) {
+      throw BrokenRule("a punched table does not compile to the same\n" + diagnostics.text());
+    }
+  }
+  return {};
+}
+
+std::string parse_copybook(Bytes input) {
+  Diagnostics diagnostics;
+  const schema::Layout layout = schema::parse_copybook({"input", input}, diagnostics);
+  if (diagnostics.failed()) return diagnostics.text();
+  const Buffer record(layout.length, '1');
+  schema::RecordPlan plan(layout, {}, {});
+  for (const schema::Slot& slot : plan.shape_of(record).slots) {
+    if (!slot.fits(record)) throw BrokenRule(slot.element->name + " lies outside its record");
+    static_cast<void>(decode_value(*slot.element, slot.in(record)));
+  }
+  return {};
+}
+
+// One line is a SPEC, and more are a SYSESVS file, whose mention of another file is not followed.
+std::string parse_dd(Bytes input) {
+  if (!input.ends_with('\n')) {
+    static_cast<void>(frontend::parse_dd("PAY", input));
+    return {};
+  }
+  static const Workspace scratch;
+  scratch.write("sysesvs", input);
+  static_cast<void>(frontend::read_parameter_file(scratch.path("sysesvs"), false));
+  return {};
+}
+
+std::string parse_idcams(Bytes input) {
+  Diagnostics diagnostics;
+  static_cast<void>(jobs::idcams::parse_deck({"input", input}, diagnostics));
+  return errors_of(diagnostics);
+}
+
+std::string parse_listcat(Bytes input) {
+  Diagnostics diagnostics;
+  static_cast<void>(jobs::idcams::deck_from_listing({"input", input}, diagnostics));
+  return errors_of(diagnostics);
+}
+
+// What follows a line "./" is the text of every member: a procedure, an INCLUDE group or SYMNAMES.
+std::pair<Bytes, Bytes> text_and_member(Bytes input) {
+  constexpr Bytes divider = "\n./\n";
+  const std::size_t at = input.find(divider);
+  if (at == Bytes::npos) return {input, {}};
+  return {input.substr(0, at), input.substr(at + divider.size())};
+}
+
+std::string parse_sort(Bytes input) {
+  const auto [text, names] = text_and_member(input);
+  const Source symbols("symbols", names);
+  Diagnostics diagnostics;
+  const auto statements = jobs::sort::parse_statements({"input", text}, &symbols, "", diagnostics);
+  if (diagnostics.failed()) return diagnostics.text();
+  const Buffer record(200, '1');
+  Buffer made;
+  static_cast<void>(is_selected(statements, record));
+  append_key(statements, record, made);
+  if (made.size() != key_length(statements)) throw BrokenRule("a sort key has another length");
+  for (const auto& layout : {statements.inrec, statements.outrec}) {
+    if (layout) reformat(*layout, record, 1, true, made);
+  }
+  return {};
+}
+
+std::string parse_jcl(Bytes input) {
+  const auto parts = text_and_member(input);
+  const auto fetch = [&](const std::vector<std::string>&, const std::string& member) {
+    if (parts.second.empty()) throw Error(member + " is in no library");
+    return Source(member, parts.second);
+  };
+  Diagnostics diagnostics;
+  jobs::jcl::Job job;
+  read_job(job, {"input", parts.first}, {{{"SYSUID", "USER"}}, fetch}, diagnostics);
+  if (diagnostics.failed()) return diagnostics.text();
+  std::vector<jobs::jcl::StepResult> results;
+  while (results.size() < job.steps.size()) {
+    using State = jobs::jcl::StepResult::State;
+    results.push_back({job.runs_next(results) ? State::ended : State::not_run, 4});
+  }
+  return {};
+}
+
+std::vector<Buffer> jcl_seeds() {
+  std::vector<Buffer> seeds = samples({".jcl", "tests/jobs/", "seeds/jcl"}, {" EXEC ", " DD "});
+  std::erase_if(seeds, [](const Buffer& seed) { return seed.find("//") == Buffer::npos; });
+  for (Buffer& seed : seeds) {
+    if (seed.find(" JOB") == Buffer::npos) seed.insert(0, "//J JOB\n");
+  }
+  return seeds;
+}
+
+std::string parse_dml(Bytes input) {
+  Diagnostics diagnostics;
+  frontend::dml::ScriptReader reader(frontend::dml::subschemas_of(sample_dictionary()), "SHOPSS01",
+                                     frontend::dml::forms_of(sample_dictionary(), {}));
+  static_cast<void>(reader.read({"input", input}, diagnostics));
+  return errors_of(diagnostics);
+}
+
+std::string parse_embedded_dml(Bytes input) {
+  const Source source("input", input);
+  Diagnostics diagnostics;
+  static_cast<void>(schema::precompile(source, schema::cobol::guess_format(source),
+                                       frontend::dml::subschemas_of(sample_dictionary()),
+                                       diagnostics));
+  return errors_of(diagnostics);
+}
+
+std::string parse_cics(Bytes input) {
+  static const Workspace copybooks;
+  for (const std::string name : {"DFHAID.cpy", "DFHBMSCA.cpy", "DFHEIBLK.cpy"}) {
+    if (!copybooks.exists(name))
+      copybooks.write(name, read_file(source_path("include/vsamt/cics/" + name)));
+  }
+  const Source source("input", input);
+  Diagnostics diagnostics;
+  static_cast<void>(schema::cics::translate(
+      source, {.format = schema::cobol::guess_format(source), .copybooks = copybooks.path("")},
+      diagnostics));
+  return errors_of(diagnostics);
+}
+
+constexpr auto all_targets = std::to_array<Target>({
+    {"ddl", parse_ddl,
+     [] {
+       return samples({".ddl", "/ddl_", "tests/engine/rules"}, {"ADD ", "PIC"});
+     }},
+    {"fmt", parse_tables<fmt_compiler::compile, fmt_compiler::punch>,
+     [] {
+       return samples({".fmt", "/table_test"}, {"FMT", "KEY"});
+     }},
+    {"tnt", parse_tables<tnt_compiler::compile, tnt_compiler::punch>,
+     [] {
+       return samples({".tnt", "/table_test"}, {"TNT", "TRANS"});
+     }},
+    {"copybook", parse_copybook,
+     [] {
+       return samples({".cpy", "tests/schema/"}, {" PIC"});
+     }},
+    {"records", parse_records, record_seeds, false},
+    {"dd", parse_dd,
+     [] {
+       return samples({"/dd_forms", "seeds/dd"}, {"FMT", "DSN="});
+     }},
+    {"idcams", parse_idcams,
+     [] {
+       return samples({"tests/jobs/idcams/"}, {"DEF", "DEL", "REPRO", "PRINT", "ALTER", "IF "});
+     }},
+    {"listcat", parse_listcat,
+     [] {
+       return samples({"seeds/listcat", "idcams/catalog"}, {"---"});
+     }},
+    {"sort", parse_sort,
+     [] {
+       return samples({"/sort_test", "seeds/sort"}, {"FIELDS=", "COND=", "REC "});
+     }},
+    {"jcl", parse_jcl, jcl_seeds},
+    {"dml", parse_dml,
+     [] {
+       return samples({".dml", "dml/script_test"}, {"OBTAIN", "MOVE"});
+     }},
+    {"dmlc", parse_embedded_dml,
+     [] {
+       return samples({"ORDEREX.cob", "dml/verbs.cob", "/precompiler_test"}, {"DIVISION"});
+     }},
+    {"cics", parse_cics,
+     [] {
+       return samples({"cics/TRANSFER.cob", "seeds/cics", "tests/cics/"}, {"EXEC CICS"});
+     }},
+    {"wire", parse_wire, wire_seeds, false},
+});
+
+}  // namespace
+
+std::string Target::refusal(Bytes input) const {
+  try {
+    return parse(input);
+  } catch (const Error& error) {
+    return error.what();
+  }
+}
+
+std::span<const Target> targets() { return all_targets; }
+
+const Target& target_named(std::string_view name) {
+  for (const Target& target : all_targets) {
+    if (target.name == name) return target;
+  }
+  throw Error("there is no fuzz target " + quote_bytes(name));
+}
+
+}  // namespace vsamt::test::fuzz

@@ -1,1 +1,0 @@
-suites += {'views': {'sources': files('agreement_test.cpp', 'sql_test.cpp', 'views_test.cpp')}}

@@ -1,0 +1,147 @@
+#include "translate/cics/language.h"
+
+#include "base/bytes.h"
+
+namespace vsamt::schema::cics {
+namespace {
+
+constexpr std::string_view screen_options =
+    "ERASE FREEKB ALARM PRINT CURSOR<? WAIT LAST NLEOM TERMINAL ACCUM PAGING L40 L64 L80 HONEOM "
+    "FORMFEED CTLCHAR< DEFAULT ALTERNATE INVITE DEFRESP JUSTIFY< JUSFIRST JUSLAST";
+constexpr std::string_view browse_start =
+    "FILE< RIDFLD< KEYLENGTH# REQID# GENERIC GTEQ EQUAL RBA XRBA RRN";
+constexpr std::string_view browse_read =
+    "FILE< RIDFLD> INTO> SET* LENGTH% KEYLENGTH# REQID# RBA XRBA RRN";
+constexpr std::string_view integrity_options = "UNCOMMITTED CONSISTENT NOSUSPEND";
+
+// clang-format off
+constexpr CommandRow command_rows[] = {
+    {"READ", Verb::read,
+     "FILE< RIDFLD< INTO> SET* LENGTH% KEYLENGTH# UPDATE TOKEN> GENERIC GTEQ EQUAL RBA XRBA RRN",
+     "FILE RIDFLD INTO|SET", "INTO|SET GTEQ|EQUAL RBA|XRBA|RRN|GENERIC", integrity_options},
+    {"WRITE", Verb::write, "FILE< RIDFLD< FROM< LENGTH# KEYLENGTH# MASSINSERT RBA XRBA RRN",
+     "FILE RIDFLD FROM", "RBA|XRBA|RRN", "NOSUSPEND"},
+    {"REWRITE", Verb::rewrite, "FILE< FROM< LENGTH# TOKEN#", "FILE FROM", "", "NOSUSPEND"},
+    {"DELETE", Verb::erase, "FILE< RIDFLD< KEYLENGTH# TOKEN# GENERIC NUMREC> RBA XRBA RRN",
+     "FILE", "RIDFLD|TOKEN RBA|XRBA|RRN", "NOSUSPEND"},
+    {"UNLOCK", Verb::unlock, "FILE< TOKEN#", "FILE"},
+    {"STARTBR", Verb::startbr, browse_start, "FILE RIDFLD", "GTEQ|EQUAL RBA|XRBA|RRN|GENERIC"},
+    {"RESETBR", Verb::resetbr, browse_start, "FILE RIDFLD", "GTEQ|EQUAL RBA|XRBA|RRN|GENERIC"},
+    {"READNEXT", Verb::readnext, browse_read, "FILE RIDFLD INTO|SET", "INTO|SET RBA|XRBA|RRN",
+     integrity_options},
+    {"READPREV", Verb::readprev, browse_read, "FILE RIDFLD INTO|SET", "INTO|SET RBA|XRBA|RRN",
+     integrity_options},
+    {"ENDBR", Verb::endbr, "FILE< REQID#", "FILE"},
+
+    {"LINK", Verb::link, "PROGRAM< COMMAREA< LENGTH#", "PROGRAM", "", "DATALENGTH< SYNCONRETURN"},
+    {"XCTL", Verb::xctl, "PROGRAM< COMMAREA< LENGTH#", "PROGRAM"},
+    {"RETURN", Verb::leave, "TRANSID< COMMAREA< LENGTH#", "", "", "IMMEDIATE"},
+    {"ABEND", Verb::abend, "ABCODE< CANCEL", "", "", "NODUMP"},
+    {"HANDLE-ABEND", Verb::handle_abend, "LABEL: PROGRAM< CANCEL RESET", "",
+     "LABEL|PROGRAM|CANCEL|RESET"},
+    {"HANDLE-CONDITION", Verb::handle_condition},
+    {"IGNORE-CONDITION", Verb::ignore_condition},
+    {"PUSH-HANDLE", Verb::push_handle},
+    {"POP-HANDLE", Verb::pop_handle},
+    {"SYNCPOINT", Verb::syncpoint, "ROLLBACK"},
+    {"ENQ", Verb::enq, "RESOURCE< LENGTH# NOSUSPEND", "RESOURCE", "", "UOW LUW"},
+    {"DEQ", Verb::deq, "RESOURCE< LENGTH#", "RESOURCE", "", "UOW LUW"},
+
+    {"WRITEQ-TS", Verb::writeq_ts, "QUEUE< QNAME< FROM< LENGTH# ITEM% NUMITEMS> REWRITE",
+     "QUEUE|QNAME FROM", "QUEUE|QNAME NUMITEMS|REWRITE", "MAIN AUXILIARY NOSUSPEND"},
+    {"READQ-TS", Verb::readq_ts, "QUEUE< QNAME< INTO> SET* LENGTH% ITEM# NEXT NUMITEMS>",
+     "QUEUE|QNAME INTO|SET", "QUEUE|QNAME INTO|SET ITEM|NEXT"},
+    {"DELETEQ-TS", Verb::deleteq_ts, "QUEUE< QNAME<", "QUEUE|QNAME", "QUEUE|QNAME"},
+    {"WRITEQ-TD", Verb::writeq_td, "QUEUE< FROM< LENGTH#", "QUEUE FROM"},
+    {"READQ-TD", Verb::readq_td, "QUEUE< INTO> SET* LENGTH%", "QUEUE INTO|SET", "INTO|SET",
+     "NOSUSPEND"},
+    {"DELETEQ-TD", Verb::deleteq_td, "QUEUE<", "QUEUE"},
+
+    {"ASKTIME", Verb::asktime, "ABSTIME>"},
+    {"FORMATTIME", Verb::formattime,
+     "ABSTIME# DATE> FULLDATE> DATEFORM> DATESEP<? DAYCOUNT> DAYOFMONTH> DAYOFWEEK> DDMMYY> "
+     "DDMMYYYY> MILLISECONDS> MMDDYY> MMDDYYYY> MONTHOFYEAR> TIME> TIMESEP<? YEAR> YYDDD> YYDDMM> "
+     "YYMMDD> YYYYDDD> YYYYDDMM> YYYYMMDD>", "ABSTIME"},
+    {"DELAY", Verb::delay, "INTERVAL# TIME# FOR UNTIL HOURS# MINUTES# SECONDS# MILLISECS#", "",
+     "INTERVAL|TIME|FOR|UNTIL", "REQID<"},
+    {"ASSIGN", Verb::assign,
+     "ABCODE> ABPROGRAM> APPLID> CWALENG> FACILITY> INVOKINGPROG> LINKLEVEL> NETNAME> OPID> "
+     "PROGRAM> RETURNPROG> SCRNHT> SCRNWD> STARTCODE> SYSID> TCTUALENG> TWALENG> USERID>"},
+    {"SEND-TEXT", Verb::send_text, "FROM< LENGTH#", "FROM", "", screen_options},
+    {"SEND", Verb::send, "FROM< LENGTH#", "FROM", "", screen_options},
+    {"RECEIVE", Verb::receive, "INTO> SET* LENGTH% MAXLENGTH# NOTRUNCATE", "", "INTO|SET", "ASIS"},
+};
+
+constexpr NamedValue condition_rows[] = {
+    {"NORMAL", 0}, {"ERROR", 1}, {"RDATT", 2}, {"WRBRK", 3}, {"EOF", 4}, {"EODS", 5}, {"EOC", 6},
+    {"INBFMH", 7}, {"ENDINPT", 8}, {"NONVAL", 9}, {"NOSTART", 10}, {"TERMIDERR", 11},
+    {"FILENOTFOUND", 12}, {"DSIDERR", 12}, {"NOTFND", 13}, {"DUPREC", 14}, {"DUPKEY", 15},
+    {"INVREQ", 16}, {"IOERR", 17}, {"NOSPACE", 18}, {"NOTOPEN", 19}, {"ENDFILE", 20},
+    {"ILLOGIC", 21}, {"LENGERR", 22}, {"QZERO", 23}, {"SIGNAL", 24}, {"QBUSY", 25},
+    {"ITEMERR", 26}, {"PGMIDERR", 27}, {"TRANSIDERR", 28}, {"ENDDATA", 29}, {"INVTSREQ", 30},
+    {"EXPIRED", 31}, {"RETPAGE", 32}, {"RTEFAIL", 33}, {"RTESOME", 34}, {"TSIOERR", 35},
+    {"MAPFAIL", 36}, {"INVERRTERM", 37}, {"INVMPSZ", 38}, {"IGREQID", 39}, {"OVERFLOW", 40},
+    {"INVLDC", 41}, {"NOSTG", 42}, {"JIDERR", 43}, {"QIDERR", 44}, {"NOJBUFSP", 45},
+    {"DSSTAT", 46}, {"SELNERR", 47}, {"FUNCERR", 48}, {"UNEXPIN", 49}, {"NOPASSBKRD", 50},
+    {"NOPASSBKWR", 51}, {"SEGIDERR", 52}, {"SYSIDERR", 53}, {"ISCINVREQ", 54}, {"ENQBUSY", 55},
+    {"ENVDEFERR", 56}, {"IGREQCD", 57}, {"SESSIONERR", 58}, {"SYSBUSY", 59}, {"SESSBUSY", 60},
+    {"NOTALLOC", 61}, {"CBIDERR", 62}, {"INVEXITREQ", 63}, {"INVPARTNSET", 64}, {"INVPARTN", 65},
+    {"PARTNFAIL", 66}, {"USERIDERR", 69}, {"NOTAUTH", 70}, {"VOLIDERR", 71}, {"SUPPRESSED", 72},
+    {"RESIDERR", 75}, {"NOSPOOL", 80}, {"TERMERR", 81}, {"ROLLEDBACK", 82}, {"END", 83},
+    {"DISABLED", 84}, {"ALLOCERR", 85}, {"STRELERR", 86}, {"OPENERR", 87}, {"SPOLBUSY", 88},
+    {"SPOLERR", 89}, {"NODEIDERR", 90}, {"TASKIDERR", 91}, {"TCIDERR", 92}, {"DSNNOTFOUND", 93},
+    {"LOADING", 94}, {"MODELIDERR", 95}, {"OUTDESCRERR", 96}, {"PARTNERIDERR", 97},
+    {"PROFILEIDERR", 98}, {"NETNAMEIDERR", 99}, {"LOCKED", 100}, {"RECORDBUSY", 101},
+    {"UOWNOTFOUND", 102}, {"UOWLNOTFOUND", 103}, {"LINKABEND", 104}, {"CHANGED", 105},
+    {"PROCESSBUSY", 106}, {"ACTIVITYBUSY", 107}, {"PROCESSERR", 108}, {"ACTIVITYERR", 109},
+    {"CONTAINERERR", 110}, {"EVENTERR", 111}, {"TOKENERR", 112}, {"NOTFINISHED", 113},
+    {"POOLERR", 114}, {"TIMERERR", 115}, {"SYMBOLERR", 116}, {"TEMPLATERR", 117},
+    {"NOTSUPERUSER", 118}, {"CSDERR", 119}, {"DUPRES", 120}, {"RESUNAVAIL", 121},
+    {"CHANNELERR", 122}, {"CCSIDERR", 123}, {"TIMEDOUT", 124}, {"CODEPAGEERR", 125},
+    {"INCOMPLETE", 126}, {"APPNOTFOUND", 127}, {"BUSY", 128},
+};
+
+constexpr NamedValue data_value_rows[] = {
+    {"NOTAPPLIC", 1}, {"BDAM", 2}, {"VSAM", 3}, {"REMOTE", 4}, {"ESDS", 5}, {"KSDS", 6},
+    {"RRDS", 7}, {"KEYED", 8}, {"NOTKEYED", 9}, {"BASE", 10}, {"PATH", 11}, {"FIXED", 12},
+    {"VARIABLE", 13}, {"UNDEFINED", 14}, {"BLOCKED", 16}, {"UNBLOCKED", 17}, {"OPEN", 18},
+    {"CLOSED", 19}, {"OPENING", 20}, {"CLOSING", 21}, {"CLOSEREQUEST", 22}, {"ENABLED", 23},
+    {"DISABLED", 24}, {"DISABLING", 25}, {"OLD", 26}, {"SHARE", 27}, {"NEW", 28},
+    {"RECOVERABLE", 29}, {"NOTRECOVABLE", 30}, {"EMPTYREQ", 31}, {"NOEMPTYREQ", 32},
+    {"UNENABLED", 33}, {"READABLE", 35}, {"NOTREADABLE", 36}, {"UPDATABLE", 37},
+    {"NOTUPDATABLE", 38}, {"BROWSABLE", 39}, {"NOTBROWSABLE", 40}, {"ADDABLE", 41},
+    {"NOTADDABLE", 42}, {"DELETABLE", 43}, {"NOTDELETABLE", 44}, {"ACQUIRED", 69},
+    {"RELEASED", 70}, {"INSERVICE", 73}, {"OUTSERVICE", 74}, {"ASSEMBLER", 150}, {"COBOL", 151},
+    {"PLI", 152}, {"PROGRAM", 154}, {"MAP", 155}, {"TASK", 233}, {"UOW", 246}, {"LUW", 246},
+    {"UCTRAN", 450}, {"NOUCTRAN", 451}, {"TRANIDONLY", 452},
+};
+// clang-format on
+
+}  // namespace
+
+std::span<const CommandRow> commands() { return command_rows; }
+std::span<const NamedValue> conditions() { return condition_rows; }
+std::span<const NamedValue> data_values() { return data_value_rows; }
+
+const CommandRow* find_command(std::string_view name) {
+  for (const CommandRow& row : command_rows) {
+    if (row.name == name) return &row;
+  }
+  return nullptr;
+}
+
+std::optional<int> value_of(std::span<const NamedValue> table, std::string_view name) {
+  for (const NamedValue& row : table) {
+    if (row.name == name) return row.value;
+  }
+  return std::nullopt;
+}
+
+std::string_view name_of(Condition condition) {
+  for (const NamedValue& row : condition_rows) {
+    if (row.value == raw(condition)) return row.name;
+  }
+  return "ERROR";
+}
+
+}  // namespace vsamt::schema::cics

@@ -1,0 +1,21 @@
+#pragma once
+
+#include <string>
+
+#include "base/source/diagnostics.h"
+#include "schema/cobol/scanner.h"
+
+namespace vsamt::schema::cics {
+
+struct TranslateOptions {
+  cobol::Format format = cobol::Format::fixed;
+  bool default_lengths = true;  // False is the translator option NOLENGTH.
+  std::string copybooks;        // The folder of DFHEIBLK, DFHAID and DFHBMSCA.
+};
+
+// Translates EXEC CICS, DFHRESP and DFHVALUE into plain COBOL. The result is of no use if an error
+// was added to `diagnostics`. Throws Error if a copybook is missing.
+[[nodiscard]] std::string translate(const Source& source, const TranslateOptions& options,
+                                    Diagnostics& diagnostics);
+
+}  // namespace vsamt::schema::cics

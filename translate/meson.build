@@ -1,0 +1,5 @@
+translate_deps = [schema_dep]
+translate_libs = []
+subdir('cics')
+subdir('dml')
+translate_dep = declare_dependency(link_with: translate_libs, dependencies: translate_deps)
