@@ -183,7 +183,7 @@ Restored restore(const Settings& settings, const std::string& file, OldContents 
 
   const auto database = connect(settings);
   try {
-    database->wait_for_turn(protocol::Channel::IfAbsent::create);
+    database->exclude_writers(protocol::Channel::IfAbsent::create);
     std::string kept = old == OldContents::discard ? "" : keep_old_contents(settings, *database);
     pour(*backup, *database);
     // New rows in a file whose own structure is broken would not be safe.

@@ -20,7 +20,7 @@ using Decoded = std::map<std::string, Value>;
 
 class DatabaseCheck {
  public:
-  DatabaseCheck(engine::RunUnit& run_unit, StoredDictionary& dictionary)
+  DatabaseCheck(engine::DatabaseRunUnit& run_unit, StoredDictionary& dictionary)
       : run_unit_(run_unit), dictionary_(dictionary) {}
 
   CheckReport run() {
@@ -157,7 +157,7 @@ class DatabaseCheck {
     return found == titles_.end() ? "schema " + schema : found->second;
   }
 
-  engine::RunUnit& run_unit_;
+  engine::DatabaseRunUnit& run_unit_;
   StoredDictionary& dictionary_;
   CheckReport report_;
   store::Inventory inventory_;
@@ -168,11 +168,11 @@ class DatabaseCheck {
 
 }  // namespace
 
-CheckReport check_database(engine::RunUnit& run_unit, StoredDictionary& dictionary) {
+CheckReport check_database(engine::DatabaseRunUnit& run_unit, StoredDictionary& dictionary) {
   return DatabaseCheck(run_unit, dictionary).run();
 }
 
-CheckReport rebuild_database(engine::RunUnit& run_unit, StoredDictionary& dictionary) {
+CheckReport rebuild_database(engine::DatabaseRunUnit& run_unit, StoredDictionary& dictionary) {
   DatabaseCheck check(run_unit, dictionary);
   CheckReport report = check.run();
   if (report.beyond_rebuild != 0) return report;

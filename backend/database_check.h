@@ -6,10 +6,12 @@
 namespace vsamt::backend {
 
 // Needs a snapshot, or Access::define.
-[[nodiscard]] CheckReport check_database(engine::RunUnit& run_unit, StoredDictionary& dictionary);
+[[nodiscard]] CheckReport check_database(engine::DatabaseRunUnit& run_unit,
+                                         StoredDictionary& dictionary);
 
 // Checks, and then makes the indexes, counters and views again, unless that would leave damage.
 // The report is of the state before. Needs Access::define.
-[[nodiscard]] CheckReport rebuild_database(engine::RunUnit& run_unit, StoredDictionary& dictionary);
+[[nodiscard]] CheckReport rebuild_database(engine::DatabaseRunUnit& run_unit,
+                                           StoredDictionary& dictionary);
 
 }  // namespace vsamt::backend

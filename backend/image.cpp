@@ -22,7 +22,7 @@ struct ImageChunk {
 
 }  // namespace
 
-ImageReader::ImageReader(engine::RunUnit& run_unit, StoredDictionary& dictionary)
+ImageReader::ImageReader(engine::DatabaseRunUnit& run_unit, StoredDictionary& dictionary)
     : run_unit_(run_unit), dictionary_(dictionary) {
   for (const dictionary::Kind kind : dictionary::every_kind) {
     for (std::string& name : dictionary.names(kind)) entries_.push_back({kind, std::move(name)});

@@ -13,13 +13,13 @@ namespace vsamt::backend {
 class ImageReader {
  public:
   // The transaction must last as long as this does.
-  ImageReader(engine::RunUnit& run_unit, StoredDictionary& dictionary);
+  ImageReader(engine::DatabaseRunUnit& run_unit, StoredDictionary& dictionary);
 
   // Empty after the last chunk.
   [[nodiscard]] Buffer next();
 
  private:
-  engine::RunUnit& run_unit_;
+  engine::DatabaseRunUnit& run_unit_;
   StoredDictionary& dictionary_;
   std::deque<dictionary::Removal> entries_;  // The kinds and names that are yet to be read.
   std::optional<engine::CopyReader> schema_;
@@ -30,7 +30,7 @@ class ImageReader {
 // Needs Access::define.
 class ImageWriter {
  public:
-  ImageWriter(engine::RunUnit& run_unit, StoredDictionary& dictionary)
+  ImageWriter(engine::DatabaseRunUnit& run_unit, StoredDictionary& dictionary)
       : run_unit_(run_unit), dictionary_(dictionary) {}
 
   // The first chunk empties the database. Returns true after the last.
@@ -39,7 +39,7 @@ class ImageWriter {
  private:
   void empty_database();
 
-  engine::RunUnit& run_unit_;
+  engine::DatabaseRunUnit& run_unit_;
   StoredDictionary& dictionary_;
   std::uint64_t chunks_ = 0;
 };

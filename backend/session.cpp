@@ -21,7 +21,7 @@ using protocol::Feedback;
 using protocol::FileId;
 using schema::DmlVerb;
 using store::Access;
-using store::Turn;
+using store::WriterLock;
 
 Access access_for(const protocol::OpenRequest& request) {
   return request.output ? Access::write : Access::read;
@@ -121,7 +121,7 @@ template <class Work>
 auto Session::look_up(const Work& work) {
   const bool transient = run_unit_.access() == Access::none && is_idle();
   auto result = guarded(Access::read, work);
-  if (transient && run_unit_.access() == Access::read) run_unit_.commit(Turn::release);
+  if (transient && run_unit_.access() == Access::read) run_unit_.commit(WriterLock::release);
   return result;
 }
 
@@ -133,7 +133,7 @@ std::vector<std::string> Session::names(dictionary::Kind kind) {
   return look_up([&] { return dictionary_reads_.names(kind); });
 }
 
-Cluster& Session::cluster_of(const FilePlan& plan) {
+OpenCluster& Session::cluster_of(const FilePlan& plan) {
   const engine::RecordType& type = *plan.binding->scope.find_record(plan.table.record);
   if (plan.entry) {
     // A reorganization may give a new cluster the name of the old one.
@@ -142,7 +142,7 @@ Cluster& Session::cluster_of(const FilePlan& plan) {
         std::exchange(reads_by_data_set_[plan.entry->name], &reads);
     if (earlier && earlier != &reads) reads.inherit(*earlier);
   }
-  Cluster& cluster = clusters_[type.table_id];
+  OpenCluster& cluster = clusters_[type.table_id];
   cluster.schema = plan.binding->network->schema().name;
   return cluster;
 }
@@ -157,7 +157,7 @@ protocol::OpenReply Session::add_file(const protocol::OpenRequest& request) {
   FileSharing::Admission admitted;
   auto file = guarded(run_unit_.store().exists() ? access_for(request) : Access::read, [&] {
     admitted = sharing_.admit(request);
-    return std::make_unique<OpenFile>(request, admitted.plan, cluster_of(admitted.plan));
+    return std::make_unique<VsamFile>(request, admitted.plan, cluster_of(admitted.plan));
   });
   if (request.reset) run_unit_.clear_currency(file->records().network());
 
@@ -173,7 +173,7 @@ protocol::OpenReply Session::add_file(const protocol::OpenRequest& request) {
 protocol::OpenReply Session::open(const protocol::OpenRequest& request) {
   try {
     if (!request.keeps_snapshot && is_idle() && run_unit_.access() == Access::read) {
-      run_unit_.commit(Turn::release);
+      run_unit_.commit(WriterLock::release);
     }
     return retrying([&] { return add_file(request); });
   } catch (const OpenFailure& failure) {
@@ -186,8 +186,8 @@ protocol::OpenReply Session::open(const protocol::OpenRequest& request) {
 }
 
 // Begins a transaction for the file, which follows any change to its definition. Throws Error.
-inline OpenFile& Session::usable_file(FileId id) {
-  OpenFile* const file = find_file(id);
+inline VsamFile& Session::usable_file(FileId id) {
+  VsamFile* const file = find_file(id);
   if (!file) throw Error("the file is not open");
   sharing_.expect_request(id);
   run_unit_.begin(access_for(file->opened_as()));
@@ -196,7 +196,7 @@ inline OpenFile& Session::usable_file(FileId id) {
   return *file;
 }
 
-void Session::rebind(OpenFile& file, Records records) {
+void Session::rebind(VsamFile& file, Records records) {
   protocol::OpenRequest request = file.opened_as();
   request.name.subschema = file.facts().subschema;
   try {
@@ -219,7 +219,7 @@ void Session::rebind(OpenFile& file, Records records) {
 protocol::Reply Session::execute(const protocol::Request& request) {
   try {
     protocol::Reply reply = retrying([&] {
-      OpenFile& file = usable_file(request.file);
+      VsamFile& file = usable_file(request.file);
       if (request.verb == protocol::Verb::erase && file.opened_as().output) {
         sharing_.lock_members(file.records().binding(), file.records().type());
       }
@@ -246,7 +246,7 @@ protocol::Reply Session::failed_request(const protocol::Request& request, const 
   const bool lost_a_wait = locks_ && feedback_for(error) == Feedback::held;
   if (run_unit_.access() != Access::none || lost_a_wait) note_failure(error);
   message_ = error.what();
-  OpenFile* const file = find_file(request.file);
+  VsamFile* const file = find_file(request.file);
   if (!file) return {.feedback = Feedback::request_failed, .message = message_};
   file->lose_position(request.string);
   return {.feedback = feedback_for(error), .message = message_};
@@ -264,17 +264,17 @@ void Session::read_ahead(const protocol::Request& request, const AheadSink& keep
 }
 
 void Session::use_ahead(FileId file, protocol::StringId string, std::size_t count) {
-  OpenFile* const open = find_file(file);
+  VsamFile* const open = find_file(file);
   // With no transaction it has been rolled back, and has no currency.
   if (open) open->use_ahead(string, count, run_unit_.access() != Access::none);
 }
 
 void Session::give_back(FileId file, protocol::StringId string, std::size_t count) {
-  if (OpenFile* const open = find_file(file)) open->give_back(string, count);
+  if (VsamFile* const open = find_file(file)) open->give_back(string, count);
 }
 
 void Session::release_holds(FileId file) {
-  if (OpenFile* const open = find_file(file)) open->release_holds();
+  if (VsamFile* const open = find_file(file)) open->release_holds();
   if (locks_) locks_->end_verb();
 }
 
@@ -344,7 +344,7 @@ schema::DmlReply Session::dml(const schema::DmlRequest& request) {
 
 void Session::forget_reads() { run_unit_.reads().forget(); }
 
-void Session::wait_for_turn(IfAbsent if_absent) {
+void Session::exclude_writers(IfAbsent if_absent) {
   if (run_unit_.access() == Access::define) return;
   if (if_absent == IfAbsent::leave && !run_unit_.store().exists()) return;
   run_unit_.begin(Access::define);
@@ -421,7 +421,7 @@ void Session::require_idle() const {
 
 // The least access under which no other run unit's commit changes what this one reads.
 Access Session::steady_access() const {
-  return run_unit_.is_writing() || run_unit_.has_turn() ? Access::define : Access::read;
+  return run_unit_.is_writing() || run_unit_.has_writer_lock() ? Access::define : Access::read;
 }
 
 CheckReport Session::check(bool rebuild) {
@@ -507,8 +507,9 @@ void Session::end(Ending ending) {
   image_writer_.reset();
   image_reader_.reset();
   dictionary_reads_.forget();
-  const Turn turn =
-      ending == Ending::commit || ending == Ending::rollback ? Turn::keep : Turn::release;
+  const WriterLock writer_lock = ending == Ending::commit || ending == Ending::rollback
+                                     ? WriterLock::keep
+                                     : WriterLock::release;
   if (ending == Ending::commit || ending == Ending::finish) {
     new_clusters_.clear();
     if (run_unit_.is_writing()) {
@@ -520,22 +521,22 @@ void Session::end(Ending ending) {
     }
     // The commit ends the locks behind the holds. One that went sooner, such as an ENQ's, would let
     // its waiter read what is about to be replaced.
-    sharing_.before_end(turn);
+    sharing_.before_end(writer_lock);
     try {
-      run_unit_.commit(turn);
+      run_unit_.commit(writer_lock);
     } catch (...) {
       if (locks_) release_all_holds();
-      sharing_.after_end(turn);
+      sharing_.after_end(writer_lock);
       throw;
     }
     if (locks_) release_all_holds();
-    sharing_.after_end(turn);
+    sharing_.after_end(writer_lock);
     return;
   }
-  sharing_.before_end(turn);
-  run_unit_.rollback(turn);
+  sharing_.before_end(writer_lock);
+  run_unit_.rollback(writer_lock);
   release_all_holds();
-  sharing_.after_end(turn);
+  sharing_.after_end(writer_lock);
   if (ending == Ending::abandon) new_clusters_.clear();
   restore_open_definitions();
 }

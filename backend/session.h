@@ -31,7 +31,7 @@ class Session final : public protocol::Channel {
   std::uint64_t group_size(protocol::FileId file, protocol::StringId string) override;
   schema::DmlReply dml(const schema::DmlRequest& request) override;
   void forget_reads() override;
-  void wait_for_turn(IfAbsent if_absent) override;
+  void exclude_writers(IfAbsent if_absent) override;
   bool try_define(const dictionary::Definitions& definitions) override;
   void query(std::string_view sql, protocol::RowSink& sink) override;
   CheckReport check(bool rebuild) override;
@@ -56,13 +56,13 @@ class Session final : public protocol::Channel {
   void note_failure(const Error& error);
 
   [[nodiscard]] bool is_idle() const { return open_files_ == 0 && navigators_.empty(); }
-  [[nodiscard]] OpenFile* find_file(protocol::FileId file) const {
+  [[nodiscard]] VsamFile* find_file(protocol::FileId file) const {
     return raw(file) < files_.size() ? files_[raw(file)].get() : nullptr;
   }
-  [[nodiscard]] OpenFile& usable_file(protocol::FileId file);
-  [[nodiscard]] Cluster& cluster_of(const FilePlan& plan);
+  [[nodiscard]] VsamFile& usable_file(protocol::FileId file);
+  [[nodiscard]] OpenCluster& cluster_of(const FilePlan& plan);
   [[nodiscard]] protocol::OpenReply add_file(const protocol::OpenRequest& request);
-  void rebind(OpenFile& file, Records records);
+  void rebind(VsamFile& file, Records records);
   protocol::Reply failed_request(const protocol::Request& request, const Error& error);
   [[nodiscard]] schema::DmlReply bind_run_unit(const std::string& subschema);
   void unbind(std::map<std::string, engine::Navigator>::iterator bound);
@@ -76,14 +76,14 @@ class Session final : public protocol::Channel {
   void save_retrieval_counts();
   void restore_open_definitions();
 
-  engine::RunUnit run_unit_;
+  engine::DatabaseRunUnit run_unit_;
   store::Locks* locks_ = run_unit_.store().locks();
   StoredDictionary dictionary_{run_unit_};
   DictionaryReads dictionary_reads_{dictionary_};
   FileSharing sharing_;
-  std::map<store::ObjectId, Cluster> clusters_;
+  std::map<store::ObjectId, OpenCluster> clusters_;
   std::map<std::string, engine::RecordReads*> reads_by_data_set_;
-  std::vector<std::unique_ptr<OpenFile>> files_;  // By FileId; null where closed.
+  std::vector<std::unique_ptr<VsamFile>> files_;  // By FileId; null where closed.
   std::size_t open_files_ = 0;
   std::map<std::string, engine::Navigator> navigators_;
   std::vector<dictionary::Definitions> new_clusters_;  // Defined since the last commit.

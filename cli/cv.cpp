@@ -16,8 +16,8 @@ namespace vsamt::cli {
 namespace {
 
 using protocol::Call;
-using protocol::Link;
 using protocol::ServerDisplay;
+using protocol::ServerLink;
 using protocol::ServerState;
 
 struct CvOptions {
@@ -55,12 +55,12 @@ runtime::Settings cv_settings(const CvOptions& options) {
   return settings;
 }
 
-std::optional<Link> open_console(const runtime::Settings& settings) {
-  return Link::open(settings.database, {.role = protocol::Role::console});
+std::optional<ServerLink> open_console(const runtime::Settings& settings) {
+  return ServerLink::open(settings.database, {.role = protocol::Role::console});
 }
 
 std::optional<ServerDisplay> ask_display(const runtime::Settings& settings, bool with_jobs) {
-  std::optional<Link> console = open_console(settings);
+  std::optional<ServerLink> console = open_console(settings);
   if (!console) return std::nullopt;
   try {
     console->tell(Call::display, with_jobs);
@@ -199,7 +199,7 @@ int show_cv(const CvOptions& options, bool with_jobs) {
 }
 
 int shut_down_cv(const CvOptions& options) {
-  std::optional<Link> console = open_console(cv_settings(options));
+  std::optional<ServerLink> console = open_console(cv_settings(options));
   if (!console) {
     report(cv_inactive.message);
     return code_warning;

@@ -71,7 +71,7 @@ Rows list_fmts(Dictionary& dictionary) {
 }  // namespace
 
 void add_fmt(Command& program) {
-  using Type = Column::Type;
+  using Type = ListColumn::Type;
   Command command = program.subcommand("fmt", "File management tables: map VSAM files to records");
   add_compile(command, "Compile FMTs into the dictionary", compile_fmts);
   add_printer(command, "punch", "Print an FMT, or a data set's, as source", punch_fmt);

@@ -16,16 +16,17 @@ struct HelpArguments {
   bool completion = false;
 };
 
-std::string help_for(const Usage& program, const HelpArguments& arguments) {
+std::string help_for(const CommandUsage& program, const HelpArguments& arguments) {
   if (arguments.man + arguments.completion + !arguments.words.empty() > 1) {
     throw Error("give only one of --man, --bash-completion and a command");
   }
   if (arguments.man) return man_page(program);
   if (arguments.completion) return bash_completion(program);
-  const Usage* command = &program;
+  const CommandUsage* command = &program;
   for (const std::string& word : arguments.words) {
-    const auto found = std::find_if(command->commands.begin(), command->commands.end(),
-                                    [&](const Usage& inner) { return inner.name() == word; });
+    const auto found =
+        std::find_if(command->commands.begin(), command->commands.end(),
+                     [&](const CommandUsage& inner) { return inner.name() == word; });
     if (found == command->commands.end()) throw Error(stray_word(*command, word));
     command = &*found;
   }

@@ -14,7 +14,7 @@ struct RunArguments {
   std::vector<std::string> dds;
   std::string commit;
   bool shadow = false;
-  shadow::Options shadow_options;
+  shadow::ShadowOptions shadow_options;
 };
 
 int run(RunArguments& arguments) {
@@ -32,7 +32,7 @@ int run(RunArguments& arguments) {
     }
   }
   runtime::obey_sysidms_dd(launch.settings, launch.dds);
-  const shadow::Options& shadow_options = arguments.shadow_options;
+  const shadow::ShadowOptions& shadow_options = arguments.shadow_options;
   if (arguments.shadow) return shadow::run(launch, shadow_options);
   if (shadow_options.json || !shadow_options.report.empty() || !shadow_options.copybooks.empty()) {
     throw Error("--copybook, --report and --json belong to a shadow run; add --shadow");

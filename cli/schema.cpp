@@ -60,7 +60,7 @@ Rows list(Dictionary& dictionary) {
 }  // namespace
 
 void add_schema(Command& program) {
-  using Type = Column::Type;
+  using Type = ListColumn::Type;
   Command command = program.subcommand("schema", "Schemas and subschemas: describe the database");
   add_compile(command, "Compile schema and subschema DDL into the dictionary",
               dictionary::compile_ddl);

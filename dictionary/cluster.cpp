@@ -136,7 +136,7 @@ void add_path(const std::string& name, Fmt table, const CatalogEntry& cluster, D
 }
 
 // One cluster's definitions, as they are being built or extended.
-struct Cluster {
+struct GeneratedCluster {
   CatalogEntry entry;
   schema::Schema schema;
   schema::Subschema subschema;
@@ -193,22 +193,23 @@ schema::Record generated_record(const ClusterSpec& spec, const std::string& stem
   return record;
 }
 
-Cluster generate(const ClusterSpec& spec, const std::string& stem) {
+GeneratedCluster generate(const ClusterSpec& spec, const std::string& stem) {
   schema::Record record = generated_record(spec, stem);
-  Cluster cluster{.entry = spec.entry,
-                  .schema = {.name = stem, .areas = {{record.area}}},
-                  .subschema = {.name = stem,
-                                .schema = stem,
-                                .areas = {{.name = record.area,
-                                           .default_mode = schema::UsageMode{.update = true}}},
-                                .records = {{record.name}}},
-                  .table = {.name = stem,
-                            .organization = spec.organization,
-                            .record_length = spec.record_length,
-                            .variable = spec.variable,
-                            .reusable = spec.reusable,
-                            .record = record.name,
-                            .set = record.via_set}};
+  GeneratedCluster cluster{
+      .entry = spec.entry,
+      .schema = {.name = stem, .areas = {{record.area}}},
+      .subschema = {.name = stem,
+                    .schema = stem,
+                    .areas = {{.name = record.area,
+                               .default_mode = schema::UsageMode{.update = true}}},
+                    .records = {{record.name}}},
+      .table = {.name = stem,
+                .organization = spec.organization,
+                .record_length = spec.record_length,
+                .variable = spec.variable,
+                .reusable = spec.reusable,
+                .record = record.name,
+                .set = record.via_set}};
   cluster.entry.fmt = cluster.entry.subschema = stem;
 
   schema::SortKey order;
@@ -224,7 +225,7 @@ Cluster generate(const ClusterSpec& spec, const std::string& stem) {
   return cluster;
 }
 
-Cluster generated_cluster(const CatalogEntry& entry, Dictionary& dictionary) {
+GeneratedCluster generated_cluster(const CatalogEntry& entry, Dictionary& dictionary) {
   if (entry.type != CatalogType::cluster) {
     throw Error(fmt::format("{}: this is {} over {}; name a cluster", entry.name,
                             entry.type == CatalogType::path ? "a path" : "an alternate index",
@@ -238,7 +239,7 @@ Cluster generated_cluster(const CatalogEntry& entry, Dictionary& dictionary) {
         entry.name +
         ": its schema was not generated for it alone; change it with 'vsamt schema compile'");
   }
-  Cluster cluster{entry, *schema, *subschema, *table};
+  GeneratedCluster cluster{entry, *schema, *subschema, *table};
   if (table->record_length == 0) cluster.table.record_length = schema->records[0].layout.length;
   return cluster;
 }
@@ -265,7 +266,7 @@ Definitions define_cluster(const ClusterSpec& spec, Dictionary& dictionary) {
   Definitions changes = old ? delete_cluster(*old, dictionary) : Definitions{};
 
   const auto kinds = {Kind::schema, Kind::subschema, Kind::fmt};
-  Cluster cluster = generate(spec, free_name(spec.entry.name, kinds, changes, dictionary));
+  GeneratedCluster cluster = generate(spec, free_name(spec.entry.name, kinds, changes, dictionary));
   changes.fmts.push_back(cluster.table);
   changes.catalog.push_back(cluster.entry);
   for (const KeySpec& key : spec.alternates) {
@@ -278,7 +279,7 @@ Definitions define_cluster(const ClusterSpec& spec, Dictionary& dictionary) {
 
 Definitions define_alternate(const CatalogEntry& cluster, const KeySpec& key,
                              const std::optional<Collation>& collation, Dictionary& dictionary) {
-  Cluster extended = generated_cluster(cluster, dictionary);
+  GeneratedCluster extended = generated_cluster(cluster, dictionary);
   Definitions changes;
   extended.add_alternate(key, collation, changes, dictionary);
   changes.schemas.push_back(std::move(extended.schema));
@@ -312,7 +313,7 @@ std::vector<CatalogEntry> dependents_of(const CatalogEntry& entry, Dictionary& d
 }
 
 KeyedSet key_of_index(const CatalogEntry& index, Dictionary& dictionary) {
-  const Cluster cluster = generated_cluster(base_of(index, dictionary), dictionary);
+  const GeneratedCluster cluster = generated_cluster(base_of(index, dictionary), dictionary);
   const Mapping mapping = map_fmt(cluster.table, cluster.schema, cluster.subschema);
   for (const KeyedSet& alternate : mapping.alternates) {
     if (alternate.set == index.set) return alternate;
@@ -330,7 +331,7 @@ Definitions define_path(const std::string& name, const CatalogEntry& over, Dicti
     add_dependent(name, CatalogType::path, over, changes, dictionary).fmt = over.fmt;
     return changes;
   }
-  const Cluster cluster = generated_cluster(base_of(over, dictionary), dictionary);
+  const GeneratedCluster cluster = generated_cluster(base_of(over, dictionary), dictionary);
   Fmt table = path_table(cluster.table, key_of_index(over, dictionary).key);
   table.set = over.set;
   add_path(name, std::move(table), cluster.entry, changes, dictionary);
@@ -347,7 +348,7 @@ Definitions delete_entry(const CatalogEntry& entry, Dictionary& dictionary) {
   for (const CatalogEntry& path : dependents_of(entry, dictionary)) {
     remove_dependent(path, base, changes);
   }
-  Cluster cluster = generated_cluster(base, dictionary);
+  GeneratedCluster cluster = generated_cluster(base, dictionary);
   const auto is_it = [&](const auto& set) { return set.name == entry.set; };
   std::erase_if(cluster.schema.sets, is_it);
   std::erase_if(cluster.subschema.sets, is_it);
@@ -371,7 +372,7 @@ Definitions rename_entry(const CatalogEntry& entry, const std::string& name,
 
 Definitions alter_uniqueness(const CatalogEntry& index, bool unique, Dictionary& dictionary) {
   const std::string set = key_of_index(index, dictionary).set;
-  Cluster cluster = generated_cluster(base_of(index, dictionary), dictionary);
+  GeneratedCluster cluster = generated_cluster(base_of(index, dictionary), dictionary);
   schema::find_named(cluster.schema.sets, set)->members.front().key.duplicates =
       unique ? schema::Duplicates::not_allowed : schema::Duplicates::last;
   return {.schemas = {std::move(cluster.schema)}};

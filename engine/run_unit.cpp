@@ -8,11 +8,11 @@
 namespace vsamt::engine {
 
 using store::Access;
-using store::Turn;
+using store::WriterLock;
 
-void RunUnit::start(Access access) {
+void DatabaseRunUnit::start(Access access) {
   if (failure_) throw Error(*failure_);
-  if (has_turn_) access = std::max(access, Access::write);
+  if (has_writer_lock_) access = std::max(access, Access::write);
   bool changed = false;
   try {
     if (access_ == Access::read) reads_.leave_snapshot();
@@ -24,7 +24,7 @@ void RunUnit::start(Access access) {
     throw;
   }
   access_ = access;
-  has_turn_ = is_writing();
+  has_writer_lock_ = is_writing();
   if (changed) {
     ++outside_commits_;
     check_bindings();
@@ -33,7 +33,7 @@ void RunUnit::start(Access access) {
 }
 
 // DML must not walk on from records of a snapshot into a later state of them.
-void RunUnit::validate_snapshot(bool others_have_committed) {
+void DatabaseRunUnit::validate_snapshot(bool others_have_committed) {
   if (!reads_.note_begin(others_have_committed)) return;
   for (auto& [name, loaded] : subschemas_) {
     const std::uint64_t broken = loaded.binding->reads.broken_snapshots();
@@ -41,7 +41,7 @@ void RunUnit::validate_snapshot(bool others_have_committed) {
   }
 }
 
-std::shared_ptr<const Network> RunUnit::network(const std::string& schema) {
+std::shared_ptr<const Network> DatabaseRunUnit::network(const std::string& schema) {
   if (const auto found = schemas_.find(schema); found != schemas_.end()) {
     return found->second.network;
   }
@@ -61,7 +61,7 @@ std::shared_ptr<const Network> RunUnit::network(const std::string& schema) {
   return network;
 }
 
-std::shared_ptr<Binding> RunUnit::bind(const std::string& subschema) {
+std::shared_ptr<Binding> DatabaseRunUnit::bind(const std::string& subschema) {
   if (const auto found = subschemas_.find(subschema); found != subschemas_.end()) {
     return found->second.binding;
   }
@@ -75,7 +75,7 @@ std::shared_ptr<Binding> RunUnit::bind(const std::string& subschema) {
   return binding;
 }
 
-void RunUnit::check_bindings() {
+void DatabaseRunUnit::check_bindings() {
   std::erase_if(schemas_, [&](const auto& loaded) {
     return store_->get(schema_kind, loaded.first) != loaded.second.stored_schema ||
            store_->get(placement_kind, loaded.first) != loaded.second.stored_placement;
@@ -88,46 +88,46 @@ void RunUnit::check_bindings() {
   });
 }
 
-void RunUnit::clear_currency(const Network& network) {
+void DatabaseRunUnit::clear_currency(const Network& network) {
   for (auto& [name, loaded] : subschemas_) {
     if (loaded.binding->network.get() == &network) loaded.binding->currency.clear();
   }
 }
 
-void RunUnit::commit(Turn turn) {
+void DatabaseRunUnit::commit(WriterLock writer_lock) {
   try {
     if (failure_lost_work_) throw Error(*failure_);
-    store_->commit(turn);
+    store_->commit(writer_lock);
   } catch (const Error& error) {
     fail(error);
     // A program that goes on after a failed COMMIT must not get only its later work kept.
-    if (turn == Turn::release) rollback(turn);
+    if (writer_lock == WriterLock::release) rollback(writer_lock);
     if (dynamic_cast<const store::CommitInDoubt*>(&error)) throw;
     throw Error(std::string(error.what()) + "; the job's uncommitted changes were rolled back",
                 error.kind());
   }
-  ended(turn, true);
+  ended(writer_lock, true);
 }
 
-void RunUnit::rollback(Turn turn) {
-  store_->rollback(turn);
+void DatabaseRunUnit::rollback(WriterLock writer_lock) {
+  store_->rollback(writer_lock);
   for (auto& [name, loaded] : subschemas_) loaded.binding->currency.clear();
-  ended(turn, false);
+  ended(writer_lock, false);
 }
 
-void RunUnit::ended(Turn turn, bool committed) {
+void DatabaseRunUnit::ended(WriterLock writer_lock, bool committed) {
   reads_.note_end(committed);
   ++transactions_;
   access_ = Access::none;
-  has_turn_ = has_turn_ && turn == Turn::keep;
+  has_writer_lock_ = has_writer_lock_ && writer_lock == WriterLock::keep;
   failure_.reset();
   failure_lost_work_ = false;
 }
 
-void RunUnit::fail(const Error& error) {
+void DatabaseRunUnit::fail(const Error& error) {
   if (failure_) return;
   const bool was_writing = is_writing();
-  rollback(Turn::release);
+  rollback(WriterLock::release);
   failure_ = error;
   failure_lost_work_ = was_writing;
 }

@@ -15,12 +15,12 @@ inline constexpr std::string_view subschema_kind = "subschema";
 
 // One program's transaction, and the subschemas that it has bound.
 //
-// 1. Once it has written, it stays the writer until it ends with Turn::release.
+// 1. Once it has written, it stays the writer until it ends with WriterLock::release.
 // 2. A binding that is not stale matches the dictionary as the transaction sees it.
 // 3. After `fail`, nothing can begin or commit until the run unit has been rolled back or ended.
-class RunUnit {
+class DatabaseRunUnit {
  public:
-  explicit RunUnit(std::unique_ptr<store::Store> store)
+  explicit DatabaseRunUnit(std::unique_ptr<store::Store> store)
       : store_(std::move(store)), reads_(store_->locks() != nullptr) {}
 
   // Makes sure of a transaction with at least this access. Throws Error.
@@ -31,7 +31,7 @@ class RunUnit {
   [[nodiscard]] store::Access access() const { return access_; }
 
   [[nodiscard]] bool is_writing() const { return access_ >= store::Access::write; }
-  [[nodiscard]] bool has_turn() const { return has_turn_; }
+  [[nodiscard]] bool has_writer_lock() const { return has_writer_lock_; }
   [[nodiscard]] store::Store& store() const { return *store_; }
 
   [[nodiscard]] ReadSet& reads() { return reads_; }
@@ -53,8 +53,8 @@ class RunUnit {
   void clear_currency(const Network& network);
 
   // A commit that fails has rolled back, and throws Error.
-  void commit(store::Turn turn);
-  void rollback(store::Turn turn);
+  void commit(store::WriterLock writer_lock);
+  void rollback(store::WriterLock writer_lock);
 
   // Rolls back after a storage failure, which may have left a verb half done.
   void fail(const Error& error);
@@ -73,12 +73,12 @@ class RunUnit {
 
   void start(store::Access access);
   void validate_snapshot(bool others_have_committed);
-  void ended(store::Turn turn, bool committed);
+  void ended(store::WriterLock writer_lock, bool committed);
 
   std::unique_ptr<store::Store> store_;
   ReadSet reads_;
   store::Access access_ = store::Access::none;
-  bool has_turn_ = false;
+  bool has_writer_lock_ = false;
   std::uint64_t outside_commits_ = 0;
   std::uint64_t transactions_ = 0;
   std::optional<Error> failure_;

@@ -49,7 +49,7 @@ constexpr TableReader::Language language{
 constexpr std::uint32_t highest_position = 32767;
 constexpr std::uint32_t highest_slot_position = 32764;
 
-enum class Statement {
+enum class FmtStatement {
   name,
   file_type,
   base,
@@ -69,22 +69,22 @@ enum class Statement {
 // A table while its statements are being read.
 struct Draft {
   Fmt table;
-  std::map<Statement, Place> given;  // Where each operand stands, valid or not.
+  std::map<FmtStatement, Place> given;  // Where each operand stands, valid or not.
   std::vector<std::uint32_t> key_lengths;
   std::vector<std::uint32_t> key_positions;
   std::size_t earlier_errors = 0;
 
-  [[nodiscard]] bool has(Statement statement) const { return given.contains(statement); }
+  [[nodiscard]] bool has(FmtStatement statement) const { return given.contains(statement); }
 
   // The statement's place, else the table's.
-  [[nodiscard]] Place place(Statement statement) const {
+  [[nodiscard]] Place place(FmtStatement statement) const {
     return given.at(has(statement) ? statement : given.begin()->first);
   }
 };
 
-class Compiler {
+class FmtCompiler {
  public:
-  Compiler(const Source& source, dictionary::Dictionary& dictionary, Diagnostics& diagnostics)
+  FmtCompiler(const Source& source, dictionary::Dictionary& dictionary, Diagnostics& diagnostics)
       : source_(source),
         dictionary_(dictionary),
         diagnostics_(diagnostics),
@@ -106,8 +106,8 @@ class Compiler {
   void read_exit();
   std::vector<std::uint32_t> read_list(std::string_view what, std::uint32_t least,
                                        std::uint32_t most, Message message);
-  void note(Statement statement, Place place);
-  bool accept(std::string_view phrase, Statement statement);
+  void note(FmtStatement statement, Place place);
+  bool accept(std::string_view phrase, FmtStatement statement);
 
   void finish_table();
   void check_statements();
@@ -125,7 +125,7 @@ class Compiler {
   std::set<std::string> names_;
 };
 
-void Compiler::note(Statement statement, Place place) {
+void FmtCompiler::note(FmtStatement statement, Place place) {
   const auto [earlier, is_new] = draft_.given.emplace(statement, place);
   if (is_new) return;
   reader_.reject(bad_keyword,
@@ -133,42 +133,42 @@ void Compiler::note(Statement statement, Place place) {
                   "remove one of the two statements"});
 }
 
-bool Compiler::accept(std::string_view phrase, Statement statement) {
+bool FmtCompiler::accept(std::string_view phrase, FmtStatement statement) {
   if (!in_.accept(phrase)) return false;
   note(statement, in_.peek().place);
   return true;
 }
 
-void Compiler::read_statement() {
+void FmtCompiler::read_statement() {
   Fmt& table = draft_.table;
   if (in_.accept("FMT name is")) {
     read_name();
-  } else if (accept("FILe TYPe is", Statement::file_type)) {
+  } else if (accept("FILe TYPe is", FmtStatement::file_type)) {
     read_file_type();
-  } else if (accept("BASe [CLUster] is", Statement::base)) {
+  } else if (accept("BASe [CLUster] is", FmtStatement::base)) {
     read_base();
-  } else if (accept("KEY LENgth is", Statement::key_length)) {
+  } else if (accept("KEY LENgth is", FmtStatement::key_length)) {
     draft_.key_lengths = read_list("key length", 1, limits::key_length, bad_length);
-  } else if (accept("KEY POSition is", Statement::key_position)) {
+  } else if (accept("KEY POSition is", FmtStatement::key_position)) {
     draft_.key_positions = read_list("key position", 0, highest_position, bad_position);
-  } else if (accept("BUFferspace|BUFSPC [SPAce] is", Statement::buffer_space)) {
+  } else if (accept("BUFferspace|BUFSPC [SPAce] is", FmtStatement::buffer_space)) {
     table.buffer_space = reader_.number("buffer space", 0, highest_position, bad_number);
-  } else if (accept("VSAm RECord LENgth is", Statement::record_length)) {
+  } else if (accept("VSAm RECord LENgth is", FmtStatement::record_length)) {
     read_record_length();
-  } else if (accept("FILe is REUsable", Statement::reusable)) {
+  } else if (accept("FILe is REUsable", FmtStatement::reusable)) {
     table.reusable = true;
-  } else if (accept("FILe is NOT REUsable", Statement::reusable)) {
+  } else if (accept("FILe is NOT REUsable", FmtStatement::reusable)) {
     table.reusable = false;
   } else if (in_.accept("CALl")) {
     read_exit();
-  } else if (accept("RELative RECord NUMber POSition is", Statement::slot_position)) {
+  } else if (accept("RELative RECord NUMber POSition is", FmtStatement::slot_position)) {
     table.slot_position = reader_.number("position", 0, highest_slot_position, bad_position);
-  } else if (accept("RECord name is", Statement::record)) {
+  } else if (accept("RECord name is", FmtStatement::record)) {
     table.record =
         upper(reader_.name("record name", schema::component_names.longest, bad_record_name));
-  } else if (accept("SET name is", Statement::set)) {
+  } else if (accept("SET name is", FmtStatement::set)) {
     table.set = upper(reader_.name("set name", schema::component_names.longest, bad_set_name));
-  } else if (accept("ERAse [OPTion] is", Statement::erase)) {
+  } else if (accept("ERAse [OPTion] is", FmtStatement::erase)) {
     table.erase = static_cast<dictionary::FmtErase>(
         in_.expect_one_of({"[ERAse] ALL members", "[ERAse] PERmanent members",
                            "[ERAse] SELective members", "[ERAse] RECord", "DISconnect"}));
@@ -177,10 +177,10 @@ void Compiler::read_statement() {
   }
 }
 
-void Compiler::read_name() {
-  if (draft_.has(Statement::name)) finish_table();
+void FmtCompiler::read_name() {
+  if (draft_.has(FmtStatement::name)) finish_table();
   const Place place = in_.peek().place;
-  note(Statement::name, place);
+  note(FmtStatement::name, place);
   draft_.table.name = upper(reader_.name("FMT name", schema::module_names.longest, bad_fmt_name));
   if (!names_.insert(draft_.table.name).second) {
     reader_.error(bad_fmt_name, {place, "FMT " + draft_.table.name + " is in this file twice",
@@ -188,15 +188,15 @@ void Compiler::read_name() {
   }
 }
 
-void Compiler::read_file_type() {
+void FmtCompiler::read_file_type() {
   const auto type = in_.accept_one_of({"KSDS", "ESDS", "RRDS", "PATH"});
   if (!type) reader_.fatal(bad_file_type, in_.unexpected());
   draft_.table.path = *type > raw(Organization::rrds);
   if (!draft_.table.path) draft_.table.organization = static_cast<Organization>(*type);
-  if (accept("BASe [CLUster] is", Statement::base)) read_base();
+  if (accept("BASe [CLUster] is", FmtStatement::base)) read_base();
 }
 
-void Compiler::read_base() {
+void FmtCompiler::read_base() {
   if (!draft_.table.path) {
     reader_.reject(bad_keyword, {in_.peek().place, "only a PATH has a base cluster",
                                  "remove the clause, or put FILE TYPE IS PATH before it"});
@@ -206,7 +206,7 @@ void Compiler::read_base() {
   draft_.table.organization = static_cast<Organization>(*type);
 }
 
-void Compiler::read_record_length() {
+void FmtCompiler::read_record_length() {
   constexpr std::string_view variable = "VARiable up to [MAXimum] of";
   Fmt& table = draft_.table;
   if (!in_.at(variable)) {
@@ -218,7 +218,7 @@ void Compiler::read_record_length() {
   }
 }
 
-void Compiler::read_exit() {
+void FmtCompiler::read_exit() {
   const Place place = in_.peek().place;
   if (in_.at("BEFore|AFTer") && !in_.at("<word> BEFore|AFTer")) {
     reader_.reject(bad_exit_name, {place, "the exit name is missing", "write it after CALL"});
@@ -226,13 +226,13 @@ void Compiler::read_exit() {
   const std::string name = reader_.name("exit name", schema::module_names.longest, bad_exit_name);
   const bool before = in_.expect_one_of({"BEFore", "AFTer"}) == 0;
   in_.accept("[PROcessing] [REQuest]");
-  note(before ? Statement::before_exit : Statement::after_exit, place);
+  note(before ? FmtStatement::before_exit : FmtStatement::after_exit, place);
   (before ? draft_.table.before_exit : draft_.table.after_exit) = name;
 }
 
 // One number, or several in parentheses for a split key.
-std::vector<std::uint32_t> Compiler::read_list(std::string_view what, std::uint32_t least,
-                                               std::uint32_t most, Message message) {
+std::vector<std::uint32_t> FmtCompiler::read_list(std::string_view what, std::uint32_t least,
+                                                  std::uint32_t most, Message message) {
   const bool several = in_.accept("(").has_value();
   std::vector<std::uint32_t> numbers;
   do {
@@ -241,7 +241,7 @@ std::vector<std::uint32_t> Compiler::read_list(std::string_view what, std::uint3
   return numbers;
 }
 
-void Compiler::finish_table() {
+void FmtCompiler::finish_table() {
   if (draft_.given.empty()) {
     return reader_.error(bad_fmt_name,
                          {{}, "there is no FMT here", "start with FMT NAME IS name."});
@@ -253,50 +253,50 @@ void Compiler::finish_table() {
   draft_ = {.earlier_errors = reader_.error_count()};
 }
 
-void Compiler::check_statements() {
+void FmtCompiler::check_statements() {
   const Fmt& table = draft_.table;
   const std::string type = table.path ? "a PATH"
                            : table.organization == Organization::ksds
                                ? "a KSDS"
                                : std::string("an ") + name_of(table.organization);
-  const auto require = [&](Statement statement, Message message, std::string_view words) {
+  const auto require = [&](FmtStatement statement, Message message, std::string_view words) {
     if (draft_.has(statement)) return;
     reader_.error(message,
                   {draft_.place(statement), fmt::format("the FMT of {} needs {}", type, words),
                    fmt::format("add a {} statement", words)});
   };
-  const auto forbid = [&](Statement statement, Message message, std::string_view words) {
+  const auto forbid = [&](FmtStatement statement, Message message, std::string_view words) {
     if (!draft_.has(statement)) return;
     reader_.error(message, {draft_.place(statement), fmt::format("{} has no {}", type, words),
                             "remove the statement, or correct FILE TYPE"});
   };
-  if (!draft_.has(Statement::file_type)) {
-    reader_.fatal(bad_file_type, {draft_.place(Statement::name), "this FMT has no FILE TYPE",
+  if (!draft_.has(FmtStatement::file_type)) {
+    reader_.fatal(bad_file_type, {draft_.place(FmtStatement::name), "this FMT has no FILE TYPE",
                                   "add FILE TYPE IS KSDS, ESDS, RRDS or PATH"});
   }
-  require(Statement::name, bad_fmt_name, "FMT NAME");
+  require(FmtStatement::name, bad_fmt_name, "FMT NAME");
   if (table.path || table.organization == Organization::ksds) {
-    require(Statement::key_length, missing_key_length, "KEY LENGTH");
-    require(Statement::key_position, missing_key_position, "KEY POSITION");
+    require(FmtStatement::key_length, missing_key_length, "KEY LENGTH");
+    require(FmtStatement::key_position, missing_key_position, "KEY POSITION");
   } else {
-    forbid(Statement::key_length, needless_key_length, "KEY LENGTH");
-    forbid(Statement::key_position, needless_key_position, "KEY POSITION");
+    forbid(FmtStatement::key_length, needless_key_length, "KEY LENGTH");
+    forbid(FmtStatement::key_position, needless_key_position, "KEY POSITION");
   }
-  require(Statement::record, bad_record_name, "RECORD NAME");
+  require(FmtStatement::record, bad_record_name, "RECORD NAME");
   if (table.organization != Organization::rrds) {
-    forbid(Statement::slot_position, needless_slot_position, "RELATIVE RECORD NUMBER POSITION");
-    require(Statement::set, bad_set_name, "SET NAME");
+    forbid(FmtStatement::slot_position, needless_slot_position, "RELATIVE RECORD NUMBER POSITION");
+    require(FmtStatement::set, bad_set_name, "SET NAME");
   }
   if (table.buffer_space != 0 && table.buffer_space < table.record_length) {
-    diagnostics_.warning(source_, draft_.place(Statement::buffer_space),
+    diagnostics_.warning(source_, draft_.place(FmtStatement::buffer_space),
                          "the buffer space is less than one record",
                          fmt::format("write at least {}, or leave it out", table.record_length));
   }
 }
 
-void Compiler::build_key() {
+void FmtCompiler::build_key() {
   Fmt& table = draft_.table;
-  const Place positions = draft_.place(Statement::key_position);
+  const Place positions = draft_.place(FmtStatement::key_position);
   if (draft_.key_lengths.size() != draft_.key_positions.size()) {
     return reader_.error(bad_position,
                          {positions,
@@ -309,7 +309,7 @@ void Compiler::build_key() {
   }
   if (schema::total_length(table.key) > limits::key_length) {
     reader_.error(bad_length,
-                  {draft_.place(Statement::key_length),
+                  {draft_.place(FmtStatement::key_length),
                    fmt::format("the key has {} bytes in all", schema::total_length(table.key)),
                    fmt::format("the limit is {}", limits::key_length)});
   } else if (table.record_length != 0 && schema::reach(table.key) > table.record_length) {
@@ -320,14 +320,15 @@ void Compiler::build_key() {
   }
 }
 
-void Compiler::check_against_dictionary() {
+void FmtCompiler::check_against_dictionary() {
   const std::vector<schema::Subschema> subschemas = subschemas_for(draft_.table, dictionary_);
   const auto schema =
       subschemas.empty() ? std::nullopt : dictionary_.find_schema(subschemas.front().schema);
   if (!schema) return report_unknown_record();
 
-  constexpr Statement at_fault[] = {Statement::record, Statement::set, Statement::key_length,
-                                    Statement::record_length, Statement::slot_position};
+  constexpr FmtStatement at_fault[] = {FmtStatement::record, FmtStatement::set,
+                                       FmtStatement::key_length, FmtStatement::record_length,
+                                       FmtStatement::slot_position};
   for (const auto& misfit : map_fmt(draft_.table, *schema, subschemas.front()).misfits) {
     reader_.error(unnumbered,
                   {draft_.place(at_fault[raw(misfit.subject)]), misfit.message, misfit.remedy});
@@ -335,7 +336,7 @@ void Compiler::check_against_dictionary() {
 }
 
 // Tables may be compiled before the schema, so this is no error.
-void Compiler::report_unknown_record() {
+void FmtCompiler::report_unknown_record() {
   std::vector<std::string> records;
   for (const std::string& name : dictionary_.names(dictionary::Kind::subschema)) {
     if (const auto subschema = dictionary_.find_subschema(name)) {
@@ -344,7 +345,8 @@ void Compiler::report_unknown_record() {
   }
   const std::string likely = suggest(draft_.table.record, records);
   diagnostics_.add(
-      likely.empty() ? Severity::note : Severity::warning, source_, draft_.place(Statement::record),
+      likely.empty() ? Severity::note : Severity::warning, source_,
+      draft_.place(FmtStatement::record),
       fmt::format("record {} is in no subschema, so FMT {} is not checked until OPEN",
                   draft_.table.record, draft_.table.name),
       likely.empty() ? "compile its schema and a subschema with 'vsamt schema compile'" : likely);
@@ -354,7 +356,7 @@ void Compiler::report_unknown_record() {
 
 std::vector<Fmt> compile(const Source& source, dictionary::Dictionary& dictionary,
                          Diagnostics& diagnostics, std::string* listing) {
-  return Compiler(source, dictionary, diagnostics).run(listing);
+  return FmtCompiler(source, dictionary, diagnostics).run(listing);
 }
 
 }  // namespace vsamt::fmt_compiler

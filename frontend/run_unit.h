@@ -11,7 +11,7 @@
 namespace vsamt::frontend {
 
 namespace dml {
-class Sessions;
+class DmlSessions;
 }
 
 struct RunOptions {
@@ -77,7 +77,7 @@ class RunUnit {
   bool reads_are_internal = false;
 
   // Made at first use, by dml::Sessions::of.
-  std::shared_ptr<dml::Sessions> dml_sessions;
+  std::shared_ptr<dml::DmlSessions> dml_sessions;
 
   // True once any commit has failed: the process must then end with a non-zero code.
   [[nodiscard]] bool lost_work() const { return lost_work_; }

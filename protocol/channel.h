@@ -16,9 +16,9 @@
 namespace vsamt::protocol {
 
 enum class Ending : std::uint8_t {
-  commit,    // Keeps positions and the writer's turn.
+  commit,    // Keeps positions and the writer lock.
   finish,    // Commits, and lets others write.
-  rollback,  // Keeps positions and the writer's turn.
+  rollback,  // Keeps positions and the writer lock.
   abandon,   // Rolls back, and lets others write.
 };
 
@@ -57,7 +57,7 @@ class Channel : public dictionary::Dictionary {
   // Waits until there is no other writer, and keeps them out until `end`. A command that will write
   // starts with this, so that it waits where it could otherwise be refused.
   enum class IfAbsent : std::uint8_t { leave, create };  // The database.
-  virtual void wait_for_turn(IfAbsent if_absent) = 0;
+  virtual void exclude_writers(IfAbsent if_absent) = 0;
 
   // Part of the transaction, and keeps other writers out. If refused, nothing has changed. False if
   // the dictionary is no longer as it has been read since the last `end`; it can be read again.

@@ -25,7 +25,7 @@ class RefusingChannel final : public Channel {
   Statistics statistics(FileId) override { refuse(); }
   std::uint64_t group_size(FileId, StringId) override { refuse(); }
   void forget_reads() override {}
-  void wait_for_turn(IfAbsent) override { refuse(); }
+  void exclude_writers(IfAbsent) override { refuse(); }
   bool try_define(const dictionary::Definitions&) override { refuse(); }
   void query(std::string_view, RowSink&) override { refuse(); }
   CheckReport check(bool /*rebuild*/) override { refuse(); }

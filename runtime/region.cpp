@@ -14,7 +14,7 @@ namespace {
 using frontend::cics::FileDefinition;
 using frontend::cics::Operation;
 using frontend::cics::Region;
-using frontend::cics::Transaction;
+using frontend::cics::TransactionDefinition;
 
 const std::string& checked_name(const YamlNode& node, const std::string& name, const char* what,
                                 std::size_t longest) {
@@ -49,7 +49,7 @@ std::size_t choice_in(const YamlNode& node, const std::vector<std::string>& word
                                likely.empty() ? "the choices are " + join(words, ", ") : likely));
 }
 
-Transaction read_transaction(const YamlNode& node) {
+TransactionDefinition read_transaction(const YamlNode& node) {
   const bool is_short = node.kind == YamlNode::Kind::scalar;
   if (!is_short) node.allow_keys({"program", "commarea"});
   const YamlNode& program = is_short ? node : node.at("program");

@@ -13,7 +13,7 @@ namespace vsamt::runtime {
 struct Settings {
   std::string database = "vsamt.db";       // VSAMT_DB
   std::uint32_t cache_mb = 512;            // VSAMT_CACHE_MB
-  std::uint32_t wait_seconds = 60;         // VSAMT_WAIT: for the writer's turn.
+  std::uint32_t wait_seconds = 60;         // VSAMT_WAIT: for the writer lock.
   std::map<std::string, std::string> dds;  // From vsamt.yaml only.
   std::set<std::string> database_names;    // Those under `databases:` that stand for `database`.
   std::set<std::string> other_names;       // Those that stand for another.

@@ -40,7 +40,7 @@ enum class DmlVerb : std::uint8_t {
   // clang-format on
 };
 
-enum class Step : std::uint8_t { current, first, last, next, prior, nth, owner, using_key };
+enum class FindStep : std::uint8_t { current, first, last, next, prior, nth, owner, using_key };
 enum class EraseOption : std::uint8_t { plain, permanent, selective, all };
 enum class Keep : std::uint8_t { none, shared, exclusive };
 
@@ -53,7 +53,7 @@ struct DmlRequest {
   std::string record;
   std::string set;
   std::string area;
-  Step step = Step::current;
+  FindStep step = FindStep::current;
   std::int32_t number = 0;
   ShortKey dbkey = ShortKey::null;
   bool obtain = false;

@@ -9,25 +9,25 @@ namespace vsamt::shadow {
 
 void FilePair::change(const Event& event) {
   const Status theirs{event.status};
-  const bool follows_read = is_sequential() && event.verb != Verb::write;
-  Answer subject = subject_of(event);
+  const bool follows_read = is_sequential() && event.verb != FileVerb::write;
+  VerbResult subject = subject_of(event);
   if (follows_read) subject.slot = last_read_.slot;
-  if (follows_read && event.verb == Verb::erase) subject.record = last_read_.record;
-  if (event.verb == Verb::write) ++record_number_;
+  if (follows_read && event.verb == FileVerb::erase) subject.record = last_read_.record;
+  if (event.verb == FileVerb::write) ++record_number_;
 
-  Answer before{Status::not_found};
-  if (!succeeded(theirs) && event.verb != Verb::write && mode_ == COB_OPEN_I_O && side_door()) {
+  VerbResult before{Status::not_found};
+  if (!succeeded(theirs) && event.verb != FileVerb::write && mode_ == COB_OPEN_I_O && side_door()) {
     before = side_->find(subject);
   }
   const bool astray = std::exchange(astray_, false);
-  Answer ours;
+  VerbResult ours;
   if (!(astray && follows_read && change_aside(event, subject, ours))) {
     ours = twin_.perform(event.verb);
   }
   if (astray && !ahead_ && !adrift_ && reference_ != 0) adrift_ = Known::duplicate_order;
   if (is_relative() && !is_sequential() && !adrift_) adrift_ = Known::slot_position;
 
-  if (is_relative() && is_sequential() && event.verb == Verb::write && ours.ok()) {
+  if (is_relative() && is_sequential() && event.verb == FileVerb::write && ours.ok()) {
     subject.slot = ours.slot;
     const std::int64_t slot =
         succeeded(theirs) ? twin_.replica().slot(event.slot_after) : ours.slot;
@@ -36,7 +36,7 @@ void FilePair::change(const Event& event) {
                   .fields = {{"RELATIVE KEY", std::to_string(slot), std::to_string(ours.slot)}}});
     }
   }
-  if (event.verb == Verb::write && ours.ok() && succeeded(theirs)) note_write(subject);
+  if (event.verb == FileVerb::write && ours.ok() && succeeded(theirs)) note_write(subject);
   if (ours.status == theirs) return;
 
   const std::optional<Known> known = classify_change(event, ours.status);
@@ -46,7 +46,7 @@ void FilePair::change(const Event& event) {
     in_step = false;  // GnuCOBOL has removed one record, and may have written another.
   } else if (ours.ok() && !succeeded(theirs)) {
     in_step = undo(event, subject, before);
-  } else if (known == Known::length_44 && event.verb == Verb::write) {
+  } else if (known == Known::length_44 && event.verb == FileVerb::write) {
     in_step = twin_.perform(event.verb).ok() == succeeded(theirs);
   } else if (succeeded(theirs) && (known == Known::write_21 || known == Known::length_44)) {
     in_step = change_aside(event, subject, ours) && ours.ok();
@@ -59,7 +59,7 @@ void FilePair::change(const Event& event) {
 // For length-44, this leaves the replica with the length that GnuCOBOL used.
 std::optional<Known> FilePair::classify_change(const Event& event, Status ours) {
   const Status theirs{event.status};
-  const bool writes = event.verb == Verb::write;
+  const bool writes = event.verb == FileVerb::write;
   if (succeeded(theirs) && succeeded(ours)) return Known::duplicate_02;
   if (ours == Status::bad_length && twin_.replica().clip_length()) return Known::length_44;
   if (is_relative()) {
@@ -74,13 +74,13 @@ std::optional<Known> FilePair::classify_change(const Event& event, Status ours) 
   const auto& keys = image().keys;
   const bool unique_alternate = std::any_of(keys.begin() + 1, keys.end(),
                                             [](const KeyImage& key) { return !key.duplicates; });
-  const bool refused = event.verb == Verb::rewrite && theirs == Status::duplicate_key;
+  const bool refused = event.verb == FileVerb::rewrite && theirs == Status::duplicate_key;
   return refused && unique_alternate ? std::optional(Known::rewrite_22) : std::nullopt;
 }
 
 // Makes the change by key. False if there is no way to.
-bool FilePair::change_aside(const Event& event, const Answer& subject, Answer& result) {
-  DatabaseFile* const side = side_door();
+bool FilePair::change_aside(const Event& event, const VerbResult& subject, VerbResult& result) {
+  ShadowFile* const side = side_door();
   if (!side) return false;
   side->replica().load(event);
   side->aim_at(subject);
@@ -89,17 +89,17 @@ bool FilePair::change_aside(const Event& event, const Answer& subject, Answer& r
   return true;
 }
 
-bool FilePair::undo(const Event& event, const Answer& subject, const Answer& before) {
-  DatabaseFile* const side = side_door();
+bool FilePair::undo(const Event& event, const VerbResult& subject, const VerbResult& before) {
+  ShadowFile* const side = side_door();
   if (!side) return false;
-  if (event.verb == Verb::write) {
+  if (event.verb == FileVerb::write) {
     side->aim_at(subject);
-    return side->perform(Verb::erase).ok();
+    return side->perform(FileVerb::erase).ok();
   }
   if (!before.ok()) return false;
   side->aim_at(before);
   side->replica().set_length(before.record.size());
-  return side->perform(event.verb == Verb::erase ? Verb::write : Verb::rewrite).ok();
+  return side->perform(event.verb == FileVerb::erase ? FileVerb::write : FileVerb::rewrite).ok();
 }
 
 }  // namespace vsamt::shadow

@@ -33,14 +33,14 @@ const char* cause_of(Ring::State state) {
 
 class Comparer {
  public:
-  Comparer(const Comparison& comparison, Tally& tally)
+  Comparer(const Comparison& comparison, RunTally& tally)
       : run_unit_([&comparison] { return runtime::connect(comparison.settings); },
                   comparison.options),
         findings_(tally, comparison.target),
         setting_{run_unit_, tally, findings_, comparison.copybooks} {}
 
   void take(const Event& event) {
-    if (event.verb > Verb::process_end) throw Error(cause_of(Ring::State::shut));
+    if (event.verb > FileVerb::process_end) throw Error(cause_of(Ring::State::shut));
     try {
       dispatch(event);
     } catch (const Error& error) {
@@ -58,9 +58,9 @@ class Comparer {
   using Files = std::map<Handle, FilePair>;
 
   void dispatch(const Event& event) {
-    if (event.verb == Verb::commit) return commit();
-    if (event.verb == Verb::rollback) return keep_despite_rollback();
-    if (event.verb == Verb::process_end) return close_files_of(event.process);
+    if (event.verb == FileVerb::commit) return commit();
+    if (event.verb == FileVerb::rollback) return keep_despite_rollback();
+    if (event.verb == FileVerb::process_end) return close_files_of(event.process);
     if (!event.named.empty()) return repeat_routine(run_unit_, setting_.tally, event);
 
     const Handle handle{event.process, event.file};
@@ -71,7 +71,7 @@ class Comparer {
     }
     if (file == files_.end()) return note_inherited(event);
     file->second.repeat(event);
-    const bool changes = event.verb >= Verb::write && event.verb <= Verb::erase;
+    const bool changes = event.verb >= FileVerb::write && event.verb <= FileVerb::erase;
     changed_ |= changes && file->second.is_shadowed() && succeeded(Status{event.status});
     if (!event.is_open) close(file);
   }
@@ -109,7 +109,7 @@ class Comparer {
 
   // A forked child has its parent's files, at the same addresses.
   void note_inherited(const Event& event) {
-    if (event.verb == Verb::close) return;
+    if (event.verb == FileVerb::close) return;
     bool found = false;
     for (auto& [handle, file] : files_) {
       if (handle.second != event.file) continue;
@@ -120,7 +120,7 @@ class Comparer {
   }
 
   frontend::RunUnit run_unit_;
-  Findings findings_;
+  Differences findings_;
   Setting setting_;
   Files files_;
   bool changed_ = false;  // Since the last commit.
@@ -154,7 +154,7 @@ void require_surviving_database(const runtime::Settings& settings) {
 
 }  // namespace
 
-void compare(const Comparison& comparison, Ring& ring, Tally& tally,
+void compare(const Comparison& comparison, Ring& ring, RunTally& tally,
              const std::atomic<bool>& program_ended) {
   keep_explanations();
   try {

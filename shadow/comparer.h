@@ -21,7 +21,7 @@ struct Comparison {
 // Repeats on the database each verb that comes through the ring, until the program has ended and
 // the ring is empty. All the program's processes share one run unit, as they share their files.
 // At a failure it rolls back, shuts the ring and puts the cause in the tally.
-void compare(const Comparison& comparison, Ring& ring, Tally& tally,
+void compare(const Comparison& comparison, Ring& ring, RunTally& tally,
              const std::atomic<bool>& program_ended);
 
 }  // namespace vsamt::shadow

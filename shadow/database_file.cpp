@@ -44,69 +44,70 @@ void keep_explanations() {
 }
 
 template <class Work>
-Status DatabaseFile::unless_refused(Work work) {
+Status ShadowFile::unless_refused(Work work) {
   refusal_.clear();
   try {
     return work();
-  } catch (const cobol::Refusal& refusal) {
+  } catch (const cobol::OpenRefusal& refusal) {
     if (is_failure(refusal.status())) throw;
     refusal_ = refusal.what();
     return refusal.status();
   }
 }
 
-Status DatabaseFile::open(frontend::RunUnit& run_unit, const cobol::Binding& binding, int mode) {
+Status ShadowFile::open(frontend::RunUnit& run_unit, const cobol::FileAssignment& binding,
+                        int mode) {
   return unless_refused([&] {
-    cobol::Opened opened = cobol::open_file(run_unit, replica_.file(), mode, binding);
+    cobol::OpenResult opened = cobol::open_file(run_unit, replica_.file(), mode, binding);
     open_ = std::move(opened.file);
     return opened.status;
   });
 }
 
-Status DatabaseFile::remove(frontend::RunUnit& run_unit, const cobol::Binding& binding) {
+Status ShadowFile::remove(frontend::RunUnit& run_unit, const cobol::FileAssignment& binding) {
   return unless_refused([&] {
     cobol::delete_file(run_unit, binding);
     return Status::ok;
   });
 }
 
-void DatabaseFile::close() {
+void ShadowFile::close() {
   last_explanation.clear();
   if (const auto open = std::move(open_)) static_cast<void>(answer_for(open->close(), false));
 }
 
-Answer DatabaseFile::perform(Verb verb, int option) {
+VerbResult ShadowFile::perform(FileVerb verb, int option) {
   last_explanation.clear();
   switch (verb) {
-    case Verb::read:
+    case FileVerb::read:
       return answer_for(open_->read(replica_.key(), option), true);
-    case Verb::read_next:
+    case FileVerb::read_next:
       return answer_for(open_->read_next(option), true);
-    case Verb::start:
+    case FileVerb::start:
       return answer_for(open_->start(option, replica_.key(), replica_.key_length()), false);
-    case Verb::write:
+    case FileVerb::write:
       return answer_for(open_->write(replica_.named_record()), false);
-    case Verb::rewrite:
+    case FileVerb::rewrite:
       return answer_for(open_->rewrite(replica_.named_record()), false);
-    case Verb::erase:
+    case FileVerb::erase:
       return answer_for(open_->erase(), false);
     default:
       return answer_for(open_->unlock(), false);
   }
 }
 
-void DatabaseFile::aim_at(const Answer& like) {
+void ShadowFile::aim_at(const VerbResult& like) {
   replica_.set_area(like.record);
   replica_.set_slot(like.slot);
 }
 
-Answer DatabaseFile::find(const Answer& like) {
+VerbResult ShadowFile::find(const VerbResult& like) {
   aim_at(like);
   last_explanation.clear();
   return answer_for(open_->read(replica_.file().keys[0].field, COB_READ_NO_LOCK), true);
 }
 
-Answer DatabaseFile::answer_for(Status status, bool has_record) {
+VerbResult ShadowFile::answer_for(Status status, bool has_record) {
   if (is_failure(status)) {
     throw Error(last_explanation.empty() ? fmt::format("status {}", raw(status)) : last_explanation,
                 Error::Kind::storage);
@@ -115,13 +116,13 @@ Answer DatabaseFile::answer_for(Status status, bool has_record) {
   return {status, has_record ? Buffer(replica_.record()) : Buffer(), replica_.slot()};
 }
 
-std::size_t DatabaseFile::key_of_reference() {
+std::size_t ShadowFile::key_of_reference() {
   std::size_t number = 0;
   while (&open_->orders()[number] != &open_->key_of_reference()) ++number;
   return number;
 }
 
-Buffer DatabaseFile::key_of(Bytes record, std::size_t number) {
+Buffer ShadowFile::key_of(Bytes record, std::size_t number) {
   Buffer key;
   for (const schema::Segment& part : open_->orders()[number].segments) {
     if (part.offset < record.size()) key += record.substr(part.offset, part.length);

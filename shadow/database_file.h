@@ -12,7 +12,7 @@ namespace vsamt::shadow {
 using frontend::cobol::Status;
 
 // What one side made of a verb.
-struct Answer {
+struct VerbResult {
   Status status = Status::ok;
   Buffer record;
   std::int64_t slot = 0;
@@ -26,9 +26,9 @@ void keep_explanations();
 
 // The database's side of a file, on which verbs are repeated through the COBOL front end.
 // Every method throws Error if the database fails.
-class DatabaseFile {
+class ShadowFile {
  public:
-  explicit DatabaseFile(FileImage image) : replica_(std::move(image)) {}
+  explicit ShadowFile(FileImage image) : replica_(std::move(image)) {}
 
   [[nodiscard]] Replica& replica() { return replica_; }
   [[nodiscard]] bool is_open() const { return open_ != nullptr; }
@@ -37,19 +37,20 @@ class DatabaseFile {
   // Why the last OPEN or DELETE FILE was refused.
   [[nodiscard]] const std::string& refusal() const { return refusal_; }
 
-  [[nodiscard]] Status open(frontend::RunUnit& run_unit, const frontend::cobol::Binding& binding,
-                            int mode);
-  [[nodiscard]] Status remove(frontend::RunUnit& run_unit, const frontend::cobol::Binding& binding);
+  [[nodiscard]] Status open(frontend::RunUnit& run_unit,
+                            const frontend::cobol::FileAssignment& binding, int mode);
+  [[nodiscard]] Status remove(frontend::RunUnit& run_unit,
+                              const frontend::cobol::FileAssignment& binding);
   void close();
 
   // Carries out a verb on an open file, with the operands that the replica holds.
-  [[nodiscard]] Answer perform(Verb verb, int option = 0);
+  [[nodiscard]] VerbResult perform(FileVerb verb, int option = 0);
 
   // Reads the record that has the prime key or the slot of `like`.
-  [[nodiscard]] Answer find(const Answer& like);
+  [[nodiscard]] VerbResult find(const VerbResult& like);
 
   // Makes `like` the subject of the next verb.
-  void aim_at(const Answer& like);
+  void aim_at(const VerbResult& like);
 
   // The program's keys are counted from 0.
   [[nodiscard]] std::size_t key_of_reference();
@@ -58,10 +59,10 @@ class DatabaseFile {
  private:
   template <class Work>
   Status unless_refused(Work work);
-  [[nodiscard]] Answer answer_for(Status status, bool has_record);
+  [[nodiscard]] VerbResult answer_for(Status status, bool has_record);
 
   Replica replica_;
-  std::unique_ptr<frontend::cobol::OpenFile> open_;
+  std::unique_ptr<frontend::cobol::CobolFile> open_;
   std::string refusal_;
 };
 

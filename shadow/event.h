@@ -77,7 +77,7 @@ struct NamedFile {
   auto fields() { return std::tie(name, place); }
 };
 
-enum class Verb : std::uint8_t {
+enum class FileVerb : std::uint8_t {
   open,
   close,
   read,
@@ -97,7 +97,7 @@ enum class Verb : std::uint8_t {
   process_end,
 };
 
-constexpr const char* name_of(Verb verb) {
+constexpr const char* name_of(FileVerb verb) {
   constexpr const char* names[] = {
       "OPEN",    "CLOSE",           "READ",          "READ NEXT",       "START",   "WRITE",
       "REWRITE", "DELETE",          "DELETE FILE",   "UNLOCK",          "COMMIT",  "ROLLBACK",
@@ -106,7 +106,7 @@ constexpr const char* name_of(Verb verb) {
 }
 
 struct Event {
-  Verb verb = Verb::open;
+  FileVerb verb = FileVerb::open;
   std::uint32_t process = 0;
   std::uint64_t file = 0;  // The address of its cob_file.
 

@@ -10,16 +10,18 @@ namespace {
 // What befell GnuCOBOL's file could not befall the database.
 bool is_file_fault(const Event& event) {
   const Status status{event.status};
-  if (status == Status::absent) return event.verb == Verb::open && event.option == COB_OPEN_OUTPUT;
+  if (status == Status::absent)
+    return event.verb == FileVerb::open && event.option == COB_OPEN_OUTPUT;
   return (status >= Status::permanent_error && status < Status::conflict) ||
          status >= Status::locked;
 }
 
 std::string verb_text(const Event& event) {
   constexpr const char* modes[] = {"", " INPUT", " OUTPUT", " I-O", " EXTEND"};
-  if (event.verb == Verb::read_next && (event.option & COB_READ_PREVIOUS)) return "READ PREVIOUS";
+  if (event.verb == FileVerb::read_next && (event.option & COB_READ_PREVIOUS))
+    return "READ PREVIOUS";
   const bool has_mode =
-      event.verb == Verb::open && event.option >= 0 && event.option <= COB_OPEN_EXTEND;
+      event.verb == FileVerb::open && event.option >= 0 && event.option <= COB_OPEN_EXTEND;
   return std::string(name_of(event.verb)) + (has_mode ? modes[event.option] : "");
 }
 
@@ -32,7 +34,7 @@ FilePair::FilePair(const Setting& setting, const Event& event)
                                      event.image.value().place)) {
   if (binding_.in_database()) {
     row_ = &setting.tally.file(binding_.dd_name);
-  } else if (is_keyed() && (event.is_open || event.verb == Verb::unseen_sort)) {
+  } else if (is_keyed() && (event.is_open || event.verb == FileVerb::unseen_sort)) {
     row_ = &setting.tally.file(binding_.dd_name);
     note_gap("it has no DD and is not in the catalog; migrate it, or give it a DD");
   }
@@ -51,12 +53,13 @@ void FilePair::repeat(const Event& event) {
   if (!binding_.in_database() || row_->out_of_step) return;
   if (!event.image && !twin_.is_open()) return;
   twin_.replica().load(event);
-  if (event.verb == Verb::unseen_sort) {
+  if (event.verb == FileVerb::unseen_sort) {
     constexpr std::string_view why = "this libcob hides the verbs of SORT and MERGE";
     return event.option == COB_OPEN_INPUT ? note_gap(why) : fall_out_of_step(why);
   }
   if (is_file_fault(event)) {
-    if (event.verb == Verb::read || event.verb == Verb::read_next || event.verb == Verb::start) {
+    if (event.verb == FileVerb::read || event.verb == FileVerb::read_next ||
+        event.verb == FileVerb::start) {
       adrift_ = Known::file_fault;
     }
     // A lock only turns a verb away. After a failure, nobody knows what the file holds.
@@ -69,22 +72,22 @@ void FilePair::repeat(const Event& event) {
   }
   ++row_->verbs;
   switch (event.verb) {
-    case Verb::open:
+    case FileVerb::open:
       return open(event);
-    case Verb::delete_file:
+    case FileVerb::delete_file:
       return delete_file(event);
-    case Verb::start:
+    case FileVerb::start:
       return start(event);
-    case Verb::read:
+    case FileVerb::read:
       return read(event);
-    case Verb::read_next:
+    case FileVerb::read_next:
       return read_next(event);
-    case Verb::write:
-    case Verb::rewrite:
-    case Verb::erase:
+    case FileVerb::write:
+    case FileVerb::rewrite:
+    case FileVerb::erase:
       return change(event);
-    case Verb::unlock:
-      return static_cast<void>(twin_.perform(Verb::unlock));
+    case FileVerb::unlock:
+      return static_cast<void>(twin_.perform(FileVerb::unlock));
     default:
       return;
   }
@@ -130,7 +133,7 @@ void FilePair::close() {
 }
 
 // Null if the file is being loaded, or has no keys.
-DatabaseFile* FilePair::side_door() {
+ShadowFile* FilePair::side_door() {
   if (!is_keyed() || (mode_ == COB_OPEN_OUTPUT && twin_.facts().load_mode)) return nullptr;
   if (!side_) {
     FileImage random = image();
@@ -141,7 +144,7 @@ DatabaseFile* FilePair::side_door() {
   return side_->is_open() ? &*side_ : nullptr;
 }
 
-std::string FilePair::key_text(const Answer& subject, std::size_t key_number) {
+std::string FilePair::key_text(const VerbResult& subject, std::size_t key_number) {
   if (is_relative()) return fmt::format("slot {}", subject.slot);
   if (!is_indexed()) return fmt::format("record {}", record_number_);
   return (key_number == 0 ? "key " : "alternate key ") +
@@ -149,11 +152,11 @@ std::string FilePair::key_text(const Answer& subject, std::size_t key_number) {
 }
 
 // The record that the program named.
-Answer FilePair::subject_of(const Event& event) {
+VerbResult FilePair::subject_of(const Event& event) {
   return {.record = event.area, .slot = twin_.replica().slot(event.slot)};
 }
 
-void FilePair::add(const Event& event, Finding finding) {
+void FilePair::add(const Event& event, Difference finding) {
   finding.verb = verb_text(event);
   finding.in_file = Status{event.status};
   setting_.findings.add(row_, finding);

@@ -13,8 +13,8 @@ using Copybooks = std::map<std::string, schema::Layout>;  // By DD or data set n
 // What all the files of a shadow run have in common.
 struct Setting {
   frontend::RunUnit& run_unit;
-  Tally& tally;
-  Findings& findings;
+  RunTally& tally;
+  Differences& findings;
   const Copybooks& copybooks;
 };
 
@@ -48,44 +48,45 @@ class FilePair {
   void delete_file(const Event& event);
   [[nodiscard]] std::optional<Known> classify_refusal(Status ours);
   void fall_out_of_step(std::string_view why);
-  [[nodiscard]] DatabaseFile* side_door();
+  [[nodiscard]] ShadowFile* side_door();
 
   // reads.cpp
   void start(const Event& event);
   void read(const Event& event);
   void read_next(const Event& event);
   void choose_reference(const Event& event);
-  void note_write(const Answer& written);
-  [[nodiscard]] bool is_in_partial_start(const Answer& answer);
-  [[nodiscard]] std::optional<Known> classify_passed_over(const Answer& ours);
-  [[nodiscard]] Answer record_read(const Event& event);
-  [[nodiscard]] Buffer rank_of(const Answer& answer, std::size_t key_number);
-  void compare_read(const Event& event, const Answer& theirs, const Answer& ours);
-  void compare_records(const Event& event, const Answer& theirs, const Answer& ours);
+  void note_write(const VerbResult& written);
+  [[nodiscard]] bool is_in_partial_start(const VerbResult& answer);
+  [[nodiscard]] std::optional<Known> classify_passed_over(const VerbResult& ours);
+  [[nodiscard]] VerbResult record_read(const Event& event);
+  [[nodiscard]] Buffer rank_of(const VerbResult& answer, std::size_t key_number);
+  void compare_read(const Event& event, const VerbResult& theirs, const VerbResult& ours);
+  void compare_records(const Event& event, const VerbResult& theirs, const VerbResult& ours);
 
   // changes.cpp
   void change(const Event& event);
   [[nodiscard]] std::optional<Known> classify_change(const Event& event, Status ours);
-  [[nodiscard]] bool change_aside(const Event& event, const Answer& subject, Answer& result);
-  [[nodiscard]] bool undo(const Event& event, const Answer& subject, const Answer& before);
+  [[nodiscard]] bool change_aside(const Event& event, const VerbResult& subject,
+                                  VerbResult& result);
+  [[nodiscard]] bool undo(const Event& event, const VerbResult& subject, const VerbResult& before);
 
-  [[nodiscard]] std::string key_text(const Answer& subject, std::size_t key_number = 0);
-  [[nodiscard]] Answer subject_of(const Event& event);
-  void add(const Event& event, Finding finding);
+  [[nodiscard]] std::string key_text(const VerbResult& subject, std::size_t key_number = 0);
+  [[nodiscard]] VerbResult subject_of(const Event& event);
+  void add(const Event& event, Difference finding);
 
   const Setting& setting_;
-  DatabaseFile twin_;
-  frontend::cobol::Binding binding_;
+  ShadowFile twin_;
+  frontend::cobol::FileAssignment binding_;
   FileTally* row_ = nullptr;
   int mode_ = COB_OPEN_CLOSED;
 
   // The same file with random access, which leaves the twin's position alone.
-  std::optional<DatabaseFile> side_;
+  std::optional<ShadowFile> side_;
   std::optional<FieldFinder> fields_;
 
   std::size_t reference_ = 0;        // The key of reference.
   std::uint64_t record_number_ = 0;  // In a sequential file.
-  Answer last_read_;                 // From GnuCOBOL's file.
+  VerbResult last_read_;             // From GnuCOBOL's file.
   bool astray_ = false;              // The previous verb read another record in the database.
   std::optional<Known> adrift_;      // Why the two positions may differ.
 
@@ -94,7 +95,7 @@ class FilePair {
   Buffer partial_start_;                  // Of a START <=, until both sides read one record.
 
   // What the database has read and the file has yet to reach, because the database lacks records.
-  std::optional<Answer> ahead_;
+  std::optional<VerbResult> ahead_;
   bool went_backward_ = false;
 };
 

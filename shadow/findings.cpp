@@ -18,7 +18,7 @@ constexpr std::uint64_t examples_of_a_class = 3;
 
 std::string two_digits(frontend::cobol::Status status) { return fmt::format("{:02}", raw(status)); }
 
-std::string finding_as_text(std::string_view file, const Finding& finding) {
+std::string finding_as_text(std::string_view file, const Difference& finding) {
   std::vector<std::string> parts;
   if (finding.in_database && finding.in_file != finding.in_database) {
     parts.push_back(fmt::format("status {} from the file, {} from the database",
@@ -35,7 +35,7 @@ std::string finding_as_text(std::string_view file, const Finding& finding) {
   return fmt::format("vsamt: shadow: {}: {}: {}\n", kind, trim(subject), join(parts, "; "));
 }
 
-std::string finding_as_json(std::string_view file, const Finding& finding) {
+std::string finding_as_json(std::string_view file, const Difference& finding) {
   JsonWriter json;
   json.open_object().key("known");
   finding.known ? json.string(known_rows[raw(*finding.known)].name) : json.null();
@@ -62,7 +62,7 @@ bool ReportTarget::write(std::string_view text) const {
   return true;
 }
 
-void Findings::add(FileTally* file, const Finding& finding) {
+void Differences::add(FileTally* file, const Difference& finding) {
   ++tally_.findings;
   if (file) ++(finding.known ? file->known : file->differences);
   const auto write = [&] {

@@ -11,7 +11,7 @@
 
 namespace vsamt::shadow {
 
-struct Finding {
+struct Difference {
   std::string verb;
   std::string key;  // Such as "key '100010'", "slot 3" or "record 12".
   frontend::cobol::Status in_file{};
@@ -33,15 +33,15 @@ struct ReportTarget {
 };
 
 // Counts each difference, and writes it out as it is found.
-class Findings {
+class Differences {
  public:
-  Findings(Tally& tally, ReportTarget target) : tally_(tally), target_(target) {}
+  Differences(RunTally& tally, ReportTarget target) : tally_(tally), target_(target) {}
 
   // `file` is null for a verb that has none.
-  void add(FileTally* file, const Finding& finding);
+  void add(FileTally* file, const Difference& finding);
 
  private:
-  Tally& tally_;
+  RunTally& tally_;
   ReportTarget target_;
   std::uint64_t listed_ = 0;
 };

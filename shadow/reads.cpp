@@ -25,19 +25,19 @@ void FilePair::choose_reference(const Event& event) {
   partial_start_.clear();
 }
 
-void FilePair::note_write(const Answer& written) {
+void FilePair::note_write(const VerbResult& written) {
   if (!just_opened_ || !is_indexed() || mode_ != COB_OPEN_I_O) return;
   Buffer key = rank_of(written, 0);
   if (!lowest_written_ || key < *lowest_written_) lowest_written_ = std::move(key);
 }
 
-bool FilePair::is_in_partial_start(const Answer& answer) {
+bool FilePair::is_in_partial_start(const VerbResult& answer) {
   return !partial_start_.empty() && answer.ok() &&
          rank_of(answer, reference_).starts_with(partial_start_);
 }
 
 // Why the file's sequential READ may pass over a record that it has.
-std::optional<Known> FilePair::classify_passed_over(const Answer& ours) {
+std::optional<Known> FilePair::classify_passed_over(const VerbResult& ours) {
   if (just_opened_ && lowest_written_ && rank_of(ours, 0) >= *lowest_written_) {
     return Known::open_position;
   }
@@ -46,7 +46,7 @@ std::optional<Known> FilePair::classify_passed_over(const Answer& ours) {
 }
 
 void FilePair::start(const Event& event) {
-  const Answer ours = twin_.perform(Verb::start, event.option);
+  const VerbResult ours = twin_.perform(FileVerb::start, event.option);
   choose_reference(event);
   if (event.option == COB_LE && is_indexed() && ours.ok()) {
     const Buffer whole = rank_of(subject_of(event), reference_);
@@ -59,14 +59,14 @@ void FilePair::start(const Event& event) {
 }
 
 void FilePair::read(const Event& event) {
-  const Answer ours = twin_.perform(Verb::read, event.option);
+  const VerbResult ours = twin_.perform(FileVerb::read, event.option);
   choose_reference(event);
-  const Answer theirs = record_read(event);
+  const VerbResult theirs = record_read(event);
   compare_read(event, theirs, ours);
   if (!theirs.ok() || ours.ok()) return;
   // Go on from where the missing record would be.
   twin_.replica().load(event);
-  if (!twin_.perform(Verb::start, COB_GT).ok()) ahead_ = {Status::at_end};
+  if (!twin_.perform(FileVerb::start, COB_GT).ok()) ahead_ = {Status::at_end};
 }
 
 // The two sides are merged by key, so a record that one lacks is one difference.
@@ -74,12 +74,13 @@ void FilePair::read_next(const Event& event) {
   const bool backward = (event.option & (COB_READ_PREVIOUS | COB_READ_LAST)) != 0;
   const bool turned = std::exchange(went_backward_, backward) != backward;
   if (turned || (event.option & (COB_READ_FIRST | COB_READ_LAST))) ahead_.reset();
-  Answer ours = ahead_ ? *std::exchange(ahead_, {}) : twin_.perform(Verb::read_next, event.option);
-  const Answer theirs = record_read(event);
+  VerbResult ours =
+      ahead_ ? *std::exchange(ahead_, {}) : twin_.perform(FileVerb::read_next, event.option);
+  const VerbResult theirs = record_read(event);
   ++record_number_;
   if (!is_keyed() || adrift_) return compare_read(event, theirs, ours);
 
-  const auto precedes = [&](const Answer& one, const Answer& other) {
+  const auto precedes = [&](const VerbResult& one, const VerbResult& other) {
     if (!one.ok() || !other.ok()) return one.ok() && other.status == Status::at_end;
     const int order = rank_of(one, reference_).compare(rank_of(other, reference_));
     return backward ? order > 0 : order < 0;
@@ -90,15 +91,16 @@ void FilePair::read_next(const Event& event) {
                 .known = known,
                 .note = known ? "only the database gives this record"
                               : "only the database has this record here"});
-    ours = twin_.perform(Verb::read_next, backward ? COB_READ_PREVIOUS : COB_READ_NEXT);
+    ours = twin_.perform(FileVerb::read_next, backward ? COB_READ_PREVIOUS : COB_READ_NEXT);
   }
   just_opened_ = false;
   if (!precedes(theirs, ours)) {
     partial_start_.clear();
     return compare_read(event, theirs, ours);
   }
-  DatabaseFile* const side = !backward && is_in_partial_start(theirs) ? side_door() : nullptr;
-  if (const Answer found = side ? side->find(theirs) : Answer{Status::not_found}; found.ok()) {
+  ShadowFile* const side = !backward && is_in_partial_start(theirs) ? side_door() : nullptr;
+  if (const VerbResult found = side ? side->find(theirs) : VerbResult{Status::not_found};
+      found.ok()) {
     add(event, {.key = key_text(theirs),
                 .known = Known::start_partial,
                 .note = "only the file gives this record"});
@@ -111,20 +113,20 @@ void FilePair::read_next(const Event& event) {
   astray_ = true;
 }
 
-Answer FilePair::record_read(const Event& event) {
+VerbResult FilePair::record_read(const Event& event) {
   const Status status{event.status};
   if (!succeeded(status)) return {status};
   return {status, event.record_read, twin_.replica().slot(event.slot_after)};
 }
 
-Buffer FilePair::rank_of(const Answer& answer, std::size_t key_number) {
+Buffer FilePair::rank_of(const VerbResult& answer, std::size_t key_number) {
   if (is_indexed()) return twin_.key_of(answer.record, key_number);
   Buffer rank;
   append_big_endian(rank, sizeof answer.slot, answer.slot);
   return rank;
 }
 
-void FilePair::compare_read(const Event& event, const Answer& theirs, const Answer& ours) {
+void FilePair::compare_read(const Event& event, const VerbResult& theirs, const VerbResult& ours) {
   const bool both_read = theirs.ok() && ours.ok();
   const bool same_record = both_read && rank_of(theirs, 0) == rank_of(ours, 0);
   astray_ = theirs.ok() && !same_record;
@@ -140,9 +142,9 @@ void FilePair::compare_read(const Event& event, const Answer& theirs, const Answ
   }
   if (!theirs.ok() && theirs.status == ours.status) return;
 
-  Finding finding{.in_database = ours.status};
+  Difference finding{.in_database = ours.status};
   if (theirs.ok() || ours.ok()) finding.key = key_text(theirs.ok() ? theirs : ours);
-  if (event.verb == Verb::read) {
+  if (event.verb == FileVerb::read) {
     finding.key = key_text(subject_of(event), reference_);
     const bool absent = theirs.status == Status::at_end && ours.status == Status::not_found;
     if (absent) finding.known = Known::optional_23;
@@ -156,8 +158,8 @@ void FilePair::compare_read(const Event& event, const Answer& theirs, const Answ
   }
 
   // A known cause excuses the position, and not the record.
-  DatabaseFile* const side = finding.known && theirs.ok() ? side_door() : nullptr;
-  const Answer found = side ? side->find(theirs) : Answer{Status::not_found};
+  ShadowFile* const side = finding.known && theirs.ok() ? side_door() : nullptr;
+  const VerbResult found = side ? side->find(theirs) : VerbResult{Status::not_found};
   if (side && !found.ok()) {
     finding = {.key = key_text(theirs),
                .in_database = found.status,
@@ -167,7 +169,8 @@ void FilePair::compare_read(const Event& event, const Answer& theirs, const Answ
   if (found.ok()) compare_records(event, theirs, found);
 }
 
-void FilePair::compare_records(const Event& event, const Answer& theirs, const Answer& ours) {
+void FilePair::compare_records(const Event& event, const VerbResult& theirs,
+                               const VerbResult& ours) {
   ++row_->records;
   if (theirs.record == ours.record) return;
   Buffer in_file = theirs.record;

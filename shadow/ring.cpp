@@ -100,7 +100,7 @@ Ring::State Ring::final_state() const {
 std::uint64_t Ring::progress() const { return shared_->read; }
 
 void Ring::write(Bytes message) {
-  if (!take_turn()) return shut(State::overflowed);
+  if (!lock_for_writing()) return shut(State::overflowed);
   if (await_room(length_bytes + message.size())) {
     const std::uint64_t place = shared_->written;
     char length[length_bytes];
@@ -114,7 +114,7 @@ void Ring::write(Bytes message) {
   pthread_mutex_unlock(&shared_->writers);
 }
 
-bool Ring::take_turn() {
+bool Ring::lock_for_writing() {
   int result = pthread_mutex_trylock(&shared_->writers);
   if (result == EBUSY) {
     timespec limit{};

@@ -57,7 +57,7 @@ class Ring {
 
   Ring(int id, Shared* shared) : id_(id), shared_(shared) {}
 
-  [[nodiscard]] bool take_turn();
+  [[nodiscard]] bool lock_for_writing();
   [[nodiscard]] bool await_room(std::size_t size);
   void copy_in(std::uint64_t place, Bytes bytes);
   void copy_out(std::uint64_t place, char* target, std::size_t size) const;

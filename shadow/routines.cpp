@@ -10,31 +10,31 @@
 
 namespace vsamt::shadow {
 
-void repeat_routine(frontend::RunUnit& run_unit, Tally& tally, const Event& event) {
-  using frontend::cobol::Binding;
+void repeat_routine(frontend::RunUnit& run_unit, RunTally& tally, const Event& event) {
+  using frontend::cobol::FileAssignment;
   using frontend::cobol::Transfer;
-  std::vector<Binding> files;
+  std::vector<FileAssignment> files;
   for (const NamedFile& file : event.named) {
     files.push_back(frontend::cobol::bind(run_unit, file.name, file.place));
   }
-  const Binding& source = files.at(0);
+  const FileAssignment& source = files.at(0);
   try {
-    for (const Binding& file : files) {
+    for (const FileAssignment& file : files) {
       if (file.by_capitals) throw Error("its name matches only in capitals; give it a DD");
     }
     const bool exists = source.in_database() && size_of_file(run_unit, source);
-    if (event.verb == Verb::delete_routine) {
+    if (event.verb == FileVerb::delete_routine) {
       if (exists) delete_file(run_unit, source);
     } else if (exists) {
       const Transfer transfer =
-          event.verb == Verb::copy_routine ? Transfer::copy : Transfer::rename;
+          event.verb == FileVerb::copy_routine ? Transfer::copy : Transfer::rename;
       transfer_file(run_unit, transfer, source, files.at(1));
     } else {
       throw Error("the source has no twin");
     }
   } catch (const Error& error) {
-    for (const Binding& file : files) {
-      const bool is_unchanged = event.verb == Verb::copy_routine && &file == &source;
+    for (const FileAssignment& file : files) {
+      const bool is_unchanged = event.verb == FileVerb::copy_routine && &file == &source;
       if (is_unchanged || !file.in_database()) continue;
       FileTally& row = tally.file(file.dd_name);
       row.gap.set(fmt::format("the database could not follow {} ({}); load it again",

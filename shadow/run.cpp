@@ -35,7 +35,7 @@ constexpr int passed_signals[] = {SIGHUP,  SIGINT,  SIGQUIT, SIGTERM,
 
 // Shared with the comparer.
 struct Board {
-  Tally tally;
+  RunTally tally;
   std::atomic<bool> program_ended;
   std::atomic<RunClock::time_point> witnessed[NSIG];  // When the comparer last got each signal.
 };
@@ -139,9 +139,9 @@ void stand_aside() {
   _exit(0);
 }
 
-class Supervisor {
+class ShadowSupervisor {
  public:
-  Supervisor(runtime::Launch launch, Comparison comparison)
+  ShadowSupervisor(runtime::Launch launch, Comparison comparison)
       : launch_(std::move(launch)),
         program_(prepare_program(launch_, "")),
         comparison_(std::move(comparison)),
@@ -204,7 +204,7 @@ class Supervisor {
   }
 
   [[noreturn]] void run_unshadowed(const char* cause) {
-    static Tally nothing;
+    static RunTally nothing;
     nothing.stopped.set(cause);
     summarize(nothing, std::nullopt);
     if (ring_) ring_->shut(Ring::State::shut);
@@ -270,7 +270,7 @@ class Supervisor {
     }
   }
 
-  void summarize(const Tally& tally, std::optional<int> code) const noexcept try {
+  void summarize(const RunTally& tally, std::optional<int> code) const noexcept try {
     const ReportTarget& target = comparison_.target;
     const std::string text = summary_as_text(tally);
     const bool written = target.write(target.json ? summary_as_json(tally, code) : text);
@@ -305,7 +305,7 @@ class Supervisor {
 
 }  // namespace
 
-int run(const runtime::Launch& launch, const Options& options) {
+int run(const runtime::Launch& launch, const ShadowOptions& options) {
   Sides sides = divide(launch);
   runtime::refuse_database_file(sides.settings, options.report);
   require_replaceable(options.report);
@@ -313,7 +313,7 @@ int run(const runtime::Launch& launch, const Options& options) {
                         .options = std::move(sides.options),
                         .copybooks = load_copybooks(options.copybooks),
                         .target = {.json = options.json}};
-  return Supervisor(std::move(sides.program), std::move(comparison)).run(options.report);
+  return ShadowSupervisor(std::move(sides.program), std::move(comparison)).run(options.report);
 }
 
 }  // namespace vsamt::shadow

@@ -7,7 +7,7 @@
 
 namespace vsamt::shadow {
 
-struct Options {
+struct ShadowOptions {
   std::vector<std::string> copybooks;  // Each is NAME=FILE.
   std::string report;                  // Empty: standard error.
   bool json = false;
@@ -17,6 +17,6 @@ struct Options {
 // the program's exit code, or dies of the signal that the program died of.
 //
 // Throws Error, before the program starts, only for bad options, DDs or a missing program.
-[[nodiscard]] int run(const runtime::Launch& launch, const Options& options);
+[[nodiscard]] int run(const runtime::Launch& launch, const ShadowOptions& options);
 
 }  // namespace vsamt::shadow

@@ -17,7 +17,7 @@ struct Totals {
 };
 
 // A run is complete only on evidence: every way to fail leaves `finished` unset.
-Totals totals_of(const Tally& tally) {
+Totals totals_of(const RunTally& tally) {
   Totals totals;
   std::size_t gaps = 0;
   for (const FileTally& file : tally.files()) {
@@ -63,7 +63,7 @@ void add_text_or_null(JsonWriter& json, std::string_view text) {
 
 }  // namespace
 
-FileTally& Tally::file(std::string_view name) {
+FileTally& RunTally::file(std::string_view name) {
   decltype(FileTally::name) stored{};
   stored.set(name);
   for (FileTally& row : std::span(rows.data(), row_count)) {
@@ -76,7 +76,7 @@ FileTally& Tally::file(std::string_view name) {
   return rows[row_count++];
 }
 
-std::string summary_as_text(const Tally& tally) {
+std::string summary_as_text(const RunTally& tally) {
   std::string text;
   const auto add_line = [&](const std::string& line) { text += "vsamt: shadow: " + line + "\n"; };
   for (const FileTally& file : tally.files()) {
@@ -100,7 +100,7 @@ std::string summary_as_text(const Tally& tally) {
   return text;
 }
 
-std::string summary_as_json(const Tally& tally, std::optional<int> exit_code) {
+std::string summary_as_json(const RunTally& tally, std::optional<int> exit_code) {
   const Totals totals = totals_of(tally);
   JsonWriter json;
   json.open_object().key("verdict").string(verdict_of(totals));

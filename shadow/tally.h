@@ -38,7 +38,7 @@ struct FileTally {
 
 // The counts of a shadow run. They lie in shared memory, so they outlive a
 // comparer that dies.
-struct Tally {
+struct RunTally {
   // Finds or adds a row. Throws Error if there are too many.
   [[nodiscard]] FileTally& file(std::string_view name);
   [[nodiscard]] std::span<const FileTally> files() const { return {rows.data(), row_count}; }
@@ -53,7 +53,7 @@ struct Tally {
 };
 
 // These end with a newline.
-[[nodiscard]] std::string summary_as_text(const Tally& tally);
-[[nodiscard]] std::string summary_as_json(const Tally& tally, std::optional<int> exit_code);
+[[nodiscard]] std::string summary_as_text(const RunTally& tally);
+[[nodiscard]] std::string summary_as_json(const RunTally& tally, std::optional<int> exit_code);
 
 }  // namespace vsamt::shadow

@@ -153,21 +153,22 @@ bool is_open(const cob_file& file) {
   return file.open_mode != COB_OPEN_CLOSED && file.open_mode != COB_OPEN_LOCKED;
 }
 
-bool needs_closed_file(Verb verb) {
-  return verb == Verb::open || verb == Verb::delete_file || verb == Verb::unseen_sort;
+bool needs_closed_file(FileVerb verb) {
+  return verb == FileVerb::open || verb == FileVerb::delete_file || verb == FileVerb::unseen_sort;
 }
 
 // libcob alone refuses a verb on a file in the wrong state, whichever kind of file it is.
-bool is_comparable(Verb verb, const cob_file& file) {
+bool is_comparable(FileVerb verb, const cob_file& file) {
   if (COB_FILE_SPECIAL(&file) || !file.record || !file.record->data) return false;
   return needs_closed_file(verb) ? file.open_mode == COB_OPEN_CLOSED : is_open(file);
 }
 
-Event before_verb(Verb verb, const cob_file& file, const Operands& given) {
+Event before_verb(FileVerb verb, const cob_file& file, const Operands& given) {
   Event event{
       .verb = verb, .file = reinterpret_cast<std::uintptr_t>(&file), .option = given.option};
   if (needs_closed_file(verb)) event.image = file_image(file);
-  if (event.image || verb == Verb::close || verb == Verb::unlock || verb == Verb::read_next) {
+  if (event.image || verb == FileVerb::close || verb == FileVerb::unlock ||
+      verb == FileVerb::read_next) {
     return event;
   }
   event.area = bytes_of(file.record, file.record_max);
@@ -188,15 +189,15 @@ void after_verb(Event& event, const cob_file& file) {
   event.status = parse_unsigned(status).value_or(not_digits);
   event.is_open = is_open(file);
   if (status[0] != '0') return;
-  const bool reads = event.verb == Verb::read || event.verb == Verb::read_next;
+  const bool reads = event.verb == FileVerb::read || event.verb == FileVerb::read_next;
   if (reads) {
     event.record_read = bytes_of(file.record, std::min(file.record->size, file.record_max));
   }
-  if (reads || event.verb == Verb::write) event.slot_after = bytes_of(slot_item(file));
+  if (reads || event.verb == FileVerb::write) event.slot_after = bytes_of(slot_item(file));
 }
 
 template <class Stock>
-void observe(Verb verb, const cob_file* file, const Operands& given, Stock stock) {
+void observe(FileVerb verb, const cob_file* file, const Operands& given, Stock stock) {
   if (within_verb) return stock();
   within_verb = true;
   std::optional<Event> event;
@@ -209,11 +210,11 @@ void observe(Verb verb, const cob_file* file, const Operands& given, Stock stock
     after_verb(*event, *file);
     tell(ring, *event);
   });
-  if (verb == Verb::close) last_closed = file;
+  if (verb == FileVerb::close) last_closed = file;
   within_verb = false;
 }
 
-void announce(Verb verb) {
+void announce(FileVerb verb) {
   if (!has_told || within_verb) return;
   quietly([&](Ring& ring) {
     Event event{.verb = verb};
@@ -227,13 +228,13 @@ void observe_sort(cob_file* const* files, std::size_t count, int mode, Stock sto
   last_closed = nullptr;
   stock();
   for (std::size_t index = 0; index < count && !last_closed; ++index) {
-    observe(Verb::unseen_sort, files[index], {.option = mode}, [] {});
+    observe(FileVerb::unseen_sort, files[index], {.option = mode}, [] {});
   }
 }
 
 // One that has failed has changed no file.
 template <class Stock>
-int observe_routine(Verb verb, Stock stock) {
+int observe_routine(FileVerb verb, Stock stock) {
   if (within_verb) return stock();
   within_verb = true;
   Event event{.verb = verb};
@@ -241,7 +242,7 @@ int observe_routine(Verb verb, Stock stock) {
     namespace cobol = frontend::cobol;
     const cob_global* global = VSAMT_NEXT(cob_get_global_ptr)();
     const cob_module* caller = global->cob_current_module;
-    const int count = verb == Verb::delete_routine ? 1 : 2;
+    const int count = verb == FileVerb::delete_routine ? 1 : 2;
     for (int index = 0; caller && count <= global->cob_call_params && index < count; ++index) {
       const cobol::FileName name{cobol::name_passed_in(caller->cob_procedure_params[index]),
                                  caller->flag_filename_mapping != 0};
@@ -257,79 +258,79 @@ int observe_routine(Verb verb, Stock stock) {
 // It runs after libcob has closed the files that the program left open.
 [[gnu::destructor]] void end_tap() {
   if (within_verb && has_told) quietly([](Ring& ring) { ring.shut(Ring::State::interrupted); });
-  announce(Verb::process_end);
+  announce(FileVerb::process_end);
 }
 
 }  // namespace
 }  // namespace vsamt::shadow
 
 using vsamt::frontend::cobol::FileHandler;
+using vsamt::shadow::FileVerb;
 using vsamt::shadow::observe;
 using vsamt::shadow::observe_routine;
-using vsamt::shadow::Verb;
 
 extern "C" {
 
 void cob_open(cob_file* file, int mode, int sharing, cob_field* status) {
-  observe(Verb::open, file, {mode}, [&] { VSAMT_NEXT(cob_open)(file, mode, sharing, status); });
+  observe(FileVerb::open, file, {mode}, [&] { VSAMT_NEXT(cob_open)(file, mode, sharing, status); });
 }
 
 void cob_close(cob_file* file, cob_field* status, int option, int cancelled) {
-  observe(Verb::close, file, {option}, [&] {
+  observe(FileVerb::close, file, {option}, [&] {
     VSAMT_NEXT(cob_close)(file, status, option, cancelled);
   });
 }
 
 void cob_read(cob_file* file, cob_field* key, cob_field* status, int options) {
-  observe(key ? Verb::read : Verb::read_next, file, {options, key}, [&] {
+  observe(key ? FileVerb::read : FileVerb::read_next, file, {options, key}, [&] {
     VSAMT_NEXT(cob_read)(file, key, status, options);
   });
 }
 
 void cob_read_next(cob_file* file, cob_field* status, int options) {
-  observe(Verb::read_next, file, {options}, [&] {
+  observe(FileVerb::read_next, file, {options}, [&] {
     VSAMT_NEXT(cob_read_next)(file, status, options);
   });
 }
 
 void cob_start(cob_file* file, int relation, cob_field* key, cob_field* length, cob_field* status) {
-  observe(Verb::start, file, {relation, key, length}, [&] {
+  observe(FileVerb::start, file, {relation, key, length}, [&] {
     VSAMT_NEXT(cob_start)(file, relation, key, length, status);
   });
 }
 
 void cob_write(cob_file* file, cob_field* record, int options, cob_field* status, unsigned eop) {
-  observe(Verb::write, file, {.record = record}, [&] {
+  observe(FileVerb::write, file, {.record = record}, [&] {
     VSAMT_NEXT(cob_write)(file, record, options, status, eop);
   });
 }
 
 void cob_rewrite(cob_file* file, cob_field* record, int options, cob_field* status) {
-  observe(Verb::rewrite, file, {.record = record}, [&] {
+  observe(FileVerb::rewrite, file, {.record = record}, [&] {
     VSAMT_NEXT(cob_rewrite)(file, record, options, status);
   });
 }
 
 void cob_delete(cob_file* file, cob_field* status) {
-  observe(Verb::erase, file, {}, [&] { VSAMT_NEXT(cob_delete)(file, status); });
+  observe(FileVerb::erase, file, {}, [&] { VSAMT_NEXT(cob_delete)(file, status); });
 }
 
 void cob_delete_file(cob_file* file, cob_field* status) {
-  observe(Verb::delete_file, file, {}, [&] { VSAMT_NEXT(cob_delete_file)(file, status); });
+  observe(FileVerb::delete_file, file, {}, [&] { VSAMT_NEXT(cob_delete_file)(file, status); });
 }
 
 void cob_unlock_file(cob_file* file, cob_field* status) {
-  observe(Verb::unlock, file, {}, [&] { VSAMT_NEXT(cob_unlock_file)(file, status); });
+  observe(FileVerb::unlock, file, {}, [&] { VSAMT_NEXT(cob_unlock_file)(file, status); });
 }
 
 void cob_commit() {
   VSAMT_NEXT(cob_commit)();
-  vsamt::shadow::announce(Verb::commit);
+  vsamt::shadow::announce(FileVerb::commit);
 }
 
 void cob_rollback() {
   VSAMT_NEXT(cob_rollback)();
-  vsamt::shadow::announce(Verb::rollback);
+  vsamt::shadow::announce(FileVerb::rollback);
 }
 
 void cob_file_sort_using(cob_file* sort, cob_file* input) {
@@ -353,81 +354,81 @@ void cob_file_sort_giving(cob_file* sort, std::size_t count, ...) {
 }
 
 int cob_sys_delete_file(unsigned char* name) {
-  return observe_routine(Verb::delete_routine,
+  return observe_routine(FileVerb::delete_routine,
                          [&] { return VSAMT_NEXT(cob_sys_delete_file)(name); });
 }
 
 int cob_sys_file_delete(unsigned char* name, unsigned char* type) {
-  return observe_routine(Verb::delete_routine,
+  return observe_routine(FileVerb::delete_routine,
                          [&] { return VSAMT_NEXT(cob_sys_file_delete)(name, type); });
 }
 
 int cob_sys_copy_file(unsigned char* source, unsigned char* target) {
-  return observe_routine(Verb::copy_routine,
+  return observe_routine(FileVerb::copy_routine,
                          [&] { return VSAMT_NEXT(cob_sys_copy_file)(source, target); });
 }
 
 int cob_sys_copyfile(unsigned char* source, unsigned char* target, unsigned char* type) {
-  return observe_routine(Verb::copy_routine,
+  return observe_routine(FileVerb::copy_routine,
                          [&] { return VSAMT_NEXT(cob_sys_copyfile)(source, target, type); });
 }
 
 int cob_sys_rename_file(unsigned char* source, unsigned char* target) {
-  return observe_routine(Verb::rename_routine,
+  return observe_routine(FileVerb::rename_routine,
                          [&] { return VSAMT_NEXT(cob_sys_rename_file)(source, target); });
 }
 
 // The same verbs in a program compiled with -fcallfh. The handler's answers are then the truth.
 
 void cob_extfh_open(FileHandler handler, cob_file* file, int mode, int sharing, cob_field* status) {
-  observe(Verb::open, file, {mode}, [&] {
+  observe(FileVerb::open, file, {mode}, [&] {
     VSAMT_NEXT(cob_extfh_open)(handler, file, mode, sharing, status);
   });
 }
 
 void cob_extfh_close(FileHandler handler, cob_file* file, cob_field* status, int option,
                      int cancelled) {
-  observe(Verb::close, file, {option}, [&] {
+  observe(FileVerb::close, file, {option}, [&] {
     VSAMT_NEXT(cob_extfh_close)(handler, file, status, option, cancelled);
   });
 }
 
 void cob_extfh_read(FileHandler handler, cob_file* file, cob_field* key, cob_field* status,
                     int options) {
-  observe(key ? Verb::read : Verb::read_next, file, {options, key}, [&] {
+  observe(key ? FileVerb::read : FileVerb::read_next, file, {options, key}, [&] {
     VSAMT_NEXT(cob_extfh_read)(handler, file, key, status, options);
   });
 }
 
 void cob_extfh_read_next(FileHandler handler, cob_file* file, cob_field* status, int options) {
-  observe(Verb::read_next, file, {options}, [&] {
+  observe(FileVerb::read_next, file, {options}, [&] {
     VSAMT_NEXT(cob_extfh_read_next)(handler, file, status, options);
   });
 }
 
 void cob_extfh_start(FileHandler handler, cob_file* file, int relation, cob_field* key,
                      cob_field* length, cob_field* status) {
-  observe(Verb::start, file, {relation, key, length}, [&] {
+  observe(FileVerb::start, file, {relation, key, length}, [&] {
     VSAMT_NEXT(cob_extfh_start)(handler, file, relation, key, length, status);
   });
 }
 
 void cob_extfh_write(FileHandler handler, cob_file* file, cob_field* record, int options,
                      cob_field* status, unsigned eop) {
-  observe(Verb::write, file, {.record = record}, [&] {
+  observe(FileVerb::write, file, {.record = record}, [&] {
     VSAMT_NEXT(cob_extfh_write)(handler, file, record, options, status, eop);
   });
 }
 
 void cob_extfh_rewrite(FileHandler handler, cob_file* file, cob_field* record, int options,
                        cob_field* status) {
-  observe(Verb::rewrite, file, {.record = record}, [&] {
+  observe(FileVerb::rewrite, file, {.record = record}, [&] {
     VSAMT_NEXT(cob_extfh_rewrite)(handler, file, record, options, status);
   });
 }
 
 void cob_extfh_delete(FileHandler handler, cob_file* file, cob_field* status) {
-  observe(Verb::erase, file, {}, [&] { VSAMT_NEXT(cob_extfh_delete)(handler, file, status); });
+  observe(FileVerb::erase, file, {}, [&] { VSAMT_NEXT(cob_extfh_delete)(handler, file, status); });
 }
 
 }  // extern "C"

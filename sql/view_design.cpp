@@ -15,11 +15,11 @@ namespace {
 using schema::Item;
 using schema::Overlays;
 using store::Amount;
-using store::Column;
-using store::Condition;
 using store::Variable;
 using store::VariableId;
 using store::View;
+using store::ViewColumn;
+using store::ViewCondition;
 
 std::string sql_name(std::string_view name) {
   std::string result = lower(name);
@@ -90,9 +90,9 @@ class Geometry {
   }
 
   // What must hold for the item to be among the overlays that the rules choose, from `top` down.
-  std::vector<Condition> conditions(const Item& item, const Item* top = nullptr) {
+  std::vector<ViewCondition> conditions(const Item& item, const Item* top = nullptr) {
     if (&item == top || !item.parent) return {};
-    std::vector<Condition> all = conditions(*item.parent, top);
+    std::vector<ViewCondition> all = conditions(*item.parent, top);
     for (const Overlays& part : item.parent->parts) {
       if (part.choices.empty() || std::count(part.members.begin(), part.members.end(), &item) == 0)
         continue;
@@ -158,7 +158,7 @@ class Geometry {
 // Fields that share a name are told apart by their groups' names, and then by numbers.
 void name_columns(View& view, const std::vector<const Item*>& items) {
   std::map<std::string, int> uses;
-  for (const Column& column : view.columns) ++uses[column.name];
+  for (const ViewColumn& column : view.columns) ++uses[column.name];
   std::set<std::string> taken;
   for (std::size_t index = 0; index < items.size(); ++index) {
     std::string& name = view.columns[index].name;
@@ -213,7 +213,7 @@ class Designer {
     view.name = sql_name(common_.name);
     Geometry geometry(view);
     std::vector<const Item*> items;
-    const auto add = [&](const Item* item, Column column) {
+    const auto add = [&](const Item* item, ViewColumn column) {
       items.push_back(item);
       view.columns.push_back(std::move(column));
     };
@@ -234,12 +234,12 @@ class Designer {
       }
       for (const Item* table : tables) {
         add(nullptr, {.name = sql_name(table->element->name) + "_index",
-                      .kind = Column::Kind::subscript,
+                      .kind = ViewColumn::Kind::subscript,
                       .subscript = geometry.subscript(*table)});
       }
     }
     for (const Item* field : fields) add_field(field, &row);
-    if (joinable) add(nullptr, {.name = "_record", .kind = Column::Kind::record_id});
+    if (joinable) add(nullptr, {.name = "_record", .kind = ViewColumn::Kind::record_id});
     name_columns(view, items);
     return view;
   }

@@ -129,7 +129,7 @@ class NamedLocks;
 
 // `define` may also change the dictionary, and so has no other writer beside it.
 enum class Access : std::uint8_t { none, read, write, define };
-enum class Turn : std::uint8_t { keep, release };
+enum class WriterLock : std::uint8_t { keep, release };
 
 // What it hands out lives as long as it does.
 class Objects {
@@ -165,12 +165,12 @@ class Store : public Objects {
   // Starts a transaction, or turns a reading one into a writing one that sees the latest commit.
   // Returns true if others may have changed the dictionary since this store last looked, or, where
   // writers take turns, anything.
-  // Throws Error of kind `busy`, with nothing changed, if the writer's turn does not come in time.
+  // Throws Error of kind `busy`, with nothing changed, if the writer lock does not come in time.
   [[nodiscard]] virtual bool begin(Access access) = 0;
 
   // Both do nothing to the data without a transaction. A commit that returned is on disk.
-  virtual void commit(Turn turn) = 0;
-  virtual void rollback(Turn turn) = 0;
+  virtual void commit(WriterLock writer_lock) = 0;
+  virtual void rollback(WriterLock writer_lock) = 0;
 
   // The rest need a transaction, and those that write need Access::define.
 

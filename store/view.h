@@ -52,18 +52,18 @@ struct Variable {
 };
 
 // The variable has this value.
-struct Condition {
+struct ViewCondition {
   VariableId variable = 0;
   std::uint32_t value = 0;
 };
 
-struct Column {
+struct ViewColumn {
   enum class Kind : std::uint8_t { field, record_id, subscript };
 
   std::string name;  // Lower-case letters, digits and underscores; unique in its view.
   Kind kind = Kind::field;
   Cell cell;
-  std::vector<Condition> conditions;  // NULL unless all hold.
+  std::vector<ViewCondition> conditions;  // NULL unless all hold.
   VariableId subscript = 0;
 };
 
@@ -79,9 +79,9 @@ struct View {
   const schema::CodePage* origin = nullptr;  // Never null: where the text came from.
 
   std::vector<Variable> variables;
-  std::vector<Condition> conditions;  // A row appears only if all hold,
-  Amount reach;                       // and its record is at least this long.
-  std::vector<Column> columns;
+  std::vector<ViewCondition> conditions;  // A row appears only if all hold,
+  Amount reach;                           // and its record is at least this long.
+  std::vector<ViewColumn> columns;
 };
 
 }  // namespace vsamt::store

@@ -16,9 +16,9 @@ std::string amount_sql(Amount amount, std::int64_t extra) {
   return text;
 }
 
-std::string conditions_sql(const std::vector<Condition>& conditions) {
+std::string conditions_sql(const std::vector<ViewCondition>& conditions) {
   std::vector<std::string> parts;
-  for (const Condition& each : conditions) {
+  for (const ViewCondition& each : conditions) {
     parts.push_back(fmt::format("v{}={}", each.variable, each.value));
   }
   return join(parts, " AND ");

@@ -10,6 +10,6 @@ inline constexpr std::string_view ascii_punches = "0123456789pqrstuvwxy";
 inline constexpr std::string_view letter_punches = "0123456789}JKLMNOPQR{ABCDEFGHI";
 
 [[nodiscard]] std::string amount_sql(Amount amount, std::int64_t extra = 0);
-[[nodiscard]] std::string conditions_sql(const std::vector<Condition>& conditions);
+[[nodiscard]] std::string conditions_sql(const std::vector<ViewCondition>& conditions);
 
 }  // namespace vsamt::store

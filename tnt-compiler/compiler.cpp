@@ -40,14 +40,14 @@ constexpr TableReader::Language language{.name = "TNT",
 constexpr std::size_t task_name_length = 4;
 constexpr std::size_t most_transactions = 9999;
 
-struct Clause {
+struct TntClause {
   std::string_view phrase;
   std::string_view what;
   std::string TntTransaction::*value;
   Message message;
 };
 
-constexpr Clause clauses[] = {
+constexpr TntClause clauses[] = {
     {"SUBschema name is", "subschema name", &TntTransaction::subschema, bad_subschema_name},
     {"DBName is", "database name", &TntTransaction::dbname, unnumbered},
     {"NODename|DBNOde is", "node name", &TntTransaction::nodename, unnumbered},
@@ -55,9 +55,9 @@ constexpr Clause clauses[] = {
     {"DICTNOde is", "dictionary node", &TntTransaction::dictnode, unnumbered},
 };
 
-class Compiler {
+class TntCompiler {
  public:
-  Compiler(const Source& source, dictionary::Dictionary& dictionary, Diagnostics& diagnostics)
+  TntCompiler(const Source& source, dictionary::Dictionary& dictionary, Diagnostics& diagnostics)
       : source_(source),
         subschemas_(dictionary.names(dictionary::Kind::subschema)),
         diagnostics_(diagnostics),
@@ -121,7 +121,7 @@ class Compiler {
   }
 
   void read_clause(TntTransaction& task) {
-    for (const Clause& clause : clauses) {
+    for (const TntClause& clause : clauses) {
       if (!in_.accept(clause.phrase)) continue;
       const Place place = in_.peek().place;
       std::string& value = task.*clause.value;
@@ -160,14 +160,14 @@ class Compiler {
 
 std::vector<Tnt> compile(const Source& source, dictionary::Dictionary& dictionary,
                          Diagnostics& diagnostics, std::string* listing) {
-  return Compiler(source, dictionary, diagnostics).run(listing);
+  return TntCompiler(source, dictionary, diagnostics).run(listing);
 }
 
 std::string punch(const Tnt& table) {
   std::string text = fmt::format("TNT NAME IS {}.\n", table_operand(table.name));
   for (const TntTransaction& task : table.transactions) {
     text += "TRANSACTION NAME IS " + table_operand(task.name);
-    for (const Clause& clause : clauses) {
+    for (const TntClause& clause : clauses) {
       const std::string& value = task.*clause.value;
       if (value.empty()) continue;
       text += fmt::format("\n    {} {}", in_full(clause.phrase), table_operand(value));

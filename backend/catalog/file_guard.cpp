@@ -33,7 +33,7 @@ std::set<std::string> schemas_touched(const dictionary::Definitions& changes,
 }  // namespace
 
 FileGuard::FileGuard(const dictionary::Definitions& changes, dictionary::Dictionary& dictionary,
-                     engine::RunUnit& run_unit)
+                     engine::DatabaseRunUnit& run_unit)
     : changes_(changes), dictionary_(dictionary) {
   for (const std::string& name : schemas_touched(changes, dictionary)) {
     const std::shared_ptr<const engine::Network> network = run_unit.network(name);

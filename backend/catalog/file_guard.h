@@ -14,7 +14,7 @@ namespace vsamt::backend {
 class FileGuard {
  public:
   FileGuard(const dictionary::Definitions& changes, dictionary::Dictionary& dictionary,
-            engine::RunUnit& run_unit);
+            engine::DatabaseRunUnit& run_unit);
 
   // Call once the changes are written. Throws Error if a file now shows its elements elsewhere.
   void check() const;

@@ -11,7 +11,7 @@ namespace vsamt::backend {
 // The dictionary as a run unit's transaction sees it. Every call needs that transaction.
 class StoredDictionary final : public dictionary::Dictionary {
  public:
-  explicit StoredDictionary(engine::RunUnit& run_unit) : run_unit_(run_unit) {}
+  explicit StoredDictionary(engine::DatabaseRunUnit& run_unit) : run_unit_(run_unit) {}
 
   std::optional<Buffer> fetch(dictionary::Kind kind, std::string_view name) override;
   std::vector<std::string> names(dictionary::Kind kind) override;
@@ -23,7 +23,7 @@ class StoredDictionary final : public dictionary::Dictionary {
   void write(const dictionary::Definitions& definitions);
   void check_subschemas(const std::string& schema);
 
-  engine::RunUnit& run_unit_;
+  engine::DatabaseRunUnit& run_unit_;
 };
 
 }  // namespace vsamt::backend

@@ -22,9 +22,9 @@ Enum unpack_up_to(Bytes& in, Enum last) {
 
 }  // namespace
 
-class Job::RowSender final : public RowSink {
+class ClientJob::RowSender final : public RowSink {
  public:
-  explicit RowSender(Job& job) : job_(job) {}
+  explicit RowSender(ClientJob& job) : job_(job) {}
 
   void columns(const std::vector<std::string>& names) override { send(names); }
   void row(const std::vector<Value>& values) override { send(values); }
@@ -37,7 +37,7 @@ class Job::RowSender final : public RowSink {
     if (job_.socket_.unsent() >= batch_bytes) job_.flush(Call::query);
   }
 
-  Job& job_;
+  ClientJob& job_;
 };
 
 void answer_failure(protocol::Socket& socket, const Error& error) {
@@ -47,13 +47,13 @@ void answer_failure(protocol::Socket& socket, const Error& error) {
 }
 
 template <class... Values>
-void Job::answer(const Values&... values) {
+void ClientJob::answer(const Values&... values) {
   protocol::pack(socket_.begin_frame(), Answer::done, values...);
   socket_.end_frame();
 }
 
 // Nothing is sent while the store is held, so a client that stalls keeps nobody else waiting.
-void Job::serve() {
+void ClientJob::serve() {
   while (std::optional<Bytes> frame = socket_.receive()) {
     const auto call = unpack<Call>(*frame);
     in_long_call_ = call >= Call::define && call <= Call::write_image;
@@ -69,24 +69,24 @@ void Job::serve() {
   }
 }
 
-void Job::carry_out(Call call, Bytes& in) {
+void ClientJob::carry_out(Call call, Bytes& in) {
   try {
     dispatch(call, in);
   } catch (const protocol::LinkError&) {
     throw;
   } catch (const Error& error) {
-    if (is_told(call)) throw;  // An answer would be taken for that of the next call.
+    if (is_one_way(call)) throw;  // An answer would be taken for that of the next call.
     answer_failure(socket_, error);
   }
 }
 
 // Rows may be going to a pager, which harms nobody if the job has no locks.
-void Job::flush(Call call) {
+void ClientJob::flush(Call call) {
   using Patience = protocol::Socket::Patience;
   socket_.flush(call == Call::query && locks().count == 0 ? Patience::endless : Patience::limited);
 }
 
-void Job::dispatch(Call call, Bytes& in) {
+void ClientJob::dispatch(Call call, Bytes& in) {
   switch (call) {
     case Call::fetch: {
       const auto kind = unpack_up_to(in, dictionary::Kind::catalog);
@@ -130,8 +130,8 @@ void Job::dispatch(Call call, Bytes& in) {
     }
     case Call::forget_reads:
       return session_.forget_reads();
-    case Call::wait_for_turn:
-      session_.wait_for_turn(unpack_up_to(in, protocol::Channel::IfAbsent::create));
+    case Call::exclude_writers:
+      session_.exclude_writers(unpack_up_to(in, protocol::Channel::IfAbsent::create));
       return answer();
     case Call::define: {
       const auto definitions = unpack<dictionary::Definitions>(in);
@@ -158,7 +158,7 @@ void Job::dispatch(Call call, Bytes& in) {
   }
 }
 
-void Job::execute(Bytes& in) {
+void ClientJob::execute(Bytes& in) {
   auto more = unpack<std::uint32_t>(in);
   const protocol::Request request = protocol::unpack_request(in);
   require_well_formed(more == 0 || is_plain_browse(request));
@@ -175,7 +175,7 @@ void Job::execute(Bytes& in) {
   socket_.end_frame();
 }
 
-void Job::open(Bytes& in) {
+void ClientJob::open(Bytes& in) {
   const auto request = unpack<protocol::OpenRequest>(in);
   require_well_formed(request.sharing <= protocol::Sharing::exclusive);
   const protocol::OpenReply reply = session_.open(request);
@@ -187,13 +187,13 @@ void Job::open(Bytes& in) {
                        (request.output ? " (update)" : " (input)");
 }
 
-void Job::close(FileId file) {
+void ClientJob::close(FileId file) {
   session_.close(file);
   const std::lock_guard guard(files_mutex_);
   files_.erase(file);
 }
 
-std::vector<std::string> Job::files() {
+std::vector<std::string> ClientJob::files() {
   const std::lock_guard guard(files_mutex_);
   std::vector<std::string> names;
   for (const auto& [id, name] : files_) names.push_back(name);

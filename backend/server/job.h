@@ -11,9 +11,10 @@
 namespace vsamt::backend {
 
 // One connected run unit: carries out its calls on a Session. Destroying it rolls back.
-class Job {
+class ClientJob {
  public:
-  Job(std::unique_ptr<store::shared::Member> member, protocol::Socket& socket, bool runs_tasks)
+  ClientJob(std::unique_ptr<store::shared::CentralStore> member, protocol::Socket& socket,
+            bool runs_tasks)
       : member_(*member), session_(std::move(member), runs_tasks), socket_(socket) {}
 
   // Until the client closes. Throws LinkError.
@@ -42,7 +43,7 @@ class Job {
   template <class... Values>
   void answer(const Values&... values);
 
-  store::shared::Member& member_;
+  store::shared::CentralStore& member_;
   Session session_;
   protocol::Socket& socket_;
   std::atomic<bool> in_long_call_ = false;

@@ -145,7 +145,7 @@ class Server {
     // The mutex guards these.
     std::string program;
     bool is_job = false;
-    Job* job = nullptr;
+    ClientJob* job = nullptr;
     bool gone = false;
     bool finished = false;
   };
@@ -232,7 +232,7 @@ class Server {
     if (!frame) return;
     const auto greeting = protocol::unpack<protocol::Greeting>(*frame);
     protocol::require_well_formed(greeting.protocol == protocol::wire_name);
-    std::unique_ptr<store::shared::Member> member;
+    std::unique_ptr<store::shared::CentralStore> member;
     try {
       if (greeting.version != protocol::wire_version) {
         throw Error(fmt::format("{}: the central version speaks protocol {}, and this program {}; "
@@ -256,7 +256,8 @@ class Server {
     client.socket.flush();
   }
 
-  std::unique_ptr<store::shared::Member> enrol(Client& client, const protocol::Greeting& greeting) {
+  std::unique_ptr<store::shared::CentralStore> enrol(Client& client,
+                                                     const protocol::Greeting& greeting) {
     std::unique_lock guard(mutex_);
     // A job that died may have sent its commit first, and the newcomer must see the outcome.
     const auto may_yet_commit = [&](const Client& other) {
@@ -286,9 +287,10 @@ class Server {
         {greeting.job, greeting.program, static_cast<std::uint64_t>(client.process)});
   }
 
-  void run_job(Client& client, std::unique_ptr<store::shared::Member> member, bool runs_tasks) {
-    Job job(std::move(member), client.socket, runs_tasks);
-    const auto publish = [&](Job* shown) {
+  void run_job(Client& client, std::unique_ptr<store::shared::CentralStore> member,
+               bool runs_tasks) {
+    ClientJob job(std::move(member), client.socket, runs_tasks);
+    const auto publish = [&](ClientJob* shown) {
       const std::lock_guard guard(mutex_);
       client.job = shown;
     };

@@ -87,7 +87,7 @@ void complete_from_base(FilePlan& plan, dictionary::Dictionary& dictionary) {
 
 }  // namespace
 
-FilePlan plan_file(const protocol::OpenRequest& request, engine::RunUnit& run_unit) {
+FilePlan plan_file(const protocol::OpenRequest& request, engine::DatabaseRunUnit& run_unit) {
   if (!run_unit.store().exists()) {
     throw OpenFailure{
         AcbError::not_defined,

@@ -30,6 +30,7 @@ struct FilePlan {
 };
 
 // Needs a transaction. Throws OpenFailure.
-[[nodiscard]] FilePlan plan_file(const protocol::OpenRequest& request, engine::RunUnit& run_unit);
+[[nodiscard]] FilePlan plan_file(const protocol::OpenRequest& request,
+                                 engine::DatabaseRunUnit& run_unit);
 
 }  // namespace vsamt::backend

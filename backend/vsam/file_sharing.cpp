@@ -89,7 +89,7 @@ void FileSharing::step_back_and_take(const FileUse& use) {
       seen.emplace_back(reads, reads->version());
     }
   }
-  run_unit_.commit(store::Turn::release);
+  run_unit_.commit(store::WriterLock::release);
   locks_.take(use);
   run_unit_.begin(access);
   const auto holds = [](const auto& each) { return each.first->version() == each.second; };

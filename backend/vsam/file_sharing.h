@@ -14,14 +14,14 @@ namespace vsamt::backend {
 //
 // 1. Whoever may change a record type locks it: exclusively if the OPEN or the cluster asks for
 //    that, else shared.
-// 2. An updater becomes a writer first, so the writer's turn always comes before a file's lock.
+// 2. An updater becomes a writer first, so the writer lock always comes before a file's lock.
 // 3. One that has done nothing yet ends its transaction while it waits, since the holder may need
 //    the turn or the dictionary before it can close the file.
 //
 // A call that may wait throws Error of kind `busy` or `deadlock`.
 class FileSharing {
  public:
-  FileSharing(engine::RunUnit& run_unit, DictionaryReads& dictionary_reads, bool runs_tasks)
+  FileSharing(engine::DatabaseRunUnit& run_unit, DictionaryReads& dictionary_reads, bool runs_tasks)
       : run_unit_(run_unit),
         dictionary_reads_(dictionary_reads),
         locks_(run_unit.store().named_locks()),
@@ -63,15 +63,15 @@ class FileSharing {
   void note_work() { worked_in_ = run_unit_.transactions(); }
 
   // Around a commit or a rollback.
-  void before_end(store::Turn turn) { locks_.before_end(kept_by(turn)); }
-  void after_end(store::Turn turn) { locks_.after_end(kept_by(turn)); }
+  void before_end(store::WriterLock writer_lock) { locks_.before_end(kept_by(writer_lock)); }
+  void after_end(store::WriterLock writer_lock) { locks_.after_end(kept_by(writer_lock)); }
 
  private:
   using Labels = std::map<std::string, std::string>;  // By lock_name.
 
-  [[nodiscard]] FileLocks::Keep kept_by(store::Turn turn) const {
-    return runs_tasks_ && turn == store::Turn::release ? FileLocks::Keep::none
-                                                       : FileLocks::Keep::used;
+  [[nodiscard]] FileLocks::Keep kept_by(store::WriterLock writer_lock) const {
+    return runs_tasks_ && writer_lock == store::WriterLock::release ? FileLocks::Keep::none
+                                                                    : FileLocks::Keep::used;
   }
   [[nodiscard]] FileUse::Mode defined_mode(const std::string& name) const;
   [[nodiscard]] FileUse use_of(const protocol::OpenRequest& request, const FilePlan& plan) const;
@@ -84,7 +84,7 @@ class FileSharing {
   void expect_renewal(protocol::FileId file);
   void take_again(protocol::FileId file);
 
-  engine::RunUnit& run_unit_;
+  engine::DatabaseRunUnit& run_unit_;
   DictionaryReads& dictionary_reads_;
   FileLocks locks_;
   bool runs_tasks_;

@@ -15,11 +15,11 @@ using protocol::Mode;
 using protocol::Search;
 using protocol::Verb;
 
-bool OpenFile::is_insert() const {
+bool VsamFile::is_insert() const {
   return request_->verb == Verb::put && options().intent != Intent::update;
 }
 
-bool OpenFile::uses_argument() const {
+bool VsamFile::uses_argument() const {
   const protocol::Options& given = options();
   if (request_->verb == Verb::point ||
       (request_->verb == Verb::get && given.mode != Mode::sequential)) {
@@ -28,11 +28,11 @@ bool OpenFile::uses_argument() const {
   return is_insert() && is(Organization::rrds) && given.mode != Mode::sequential;
 }
 
-bool OpenFile::is_generic() const {
+bool VsamFile::is_generic() const {
   return options().generic && (options().direction == Direction::forward || options().two_way);
 }
 
-Feedback OpenFile::check_options() const {
+Feedback VsamFile::check_options() const {
   const protocol::Options& given = options();
   const bool backward = given.direction == Direction::backward;
   const bool keyed = given.addressing == Addressing::key;
@@ -49,7 +49,7 @@ Feedback OpenFile::check_options() const {
   return is(Organization::esds) && keyed ? Feedback::keyed_on_esds : Feedback::ok;
 }
 
-Feedback OpenFile::check_access() const {
+Feedback VsamFile::check_access() const {
   const protocol::Options& given = options();
   const Verb verb = request_->verb;
   const bool changes = verb == Verb::put || verb == Verb::erase;
@@ -75,7 +75,7 @@ Feedback OpenFile::check_access() const {
   return given.direction == Direction::backward ? Feedback::backward_insert : Feedback::ok;
 }
 
-Feedback OpenFile::check_argument() const {
+Feedback VsamFile::check_argument() const {
   if (options().addressing != Addressing::key || !uses_argument()) return Feedback::ok;
   if (is(Organization::rrds)) {
     // COBOL may start a browse from any number, in range or not.

@@ -18,7 +18,7 @@ using protocol::Mode;
 using protocol::Search;
 using protocol::Verb;
 
-bool OpenFile::take(const std::optional<store::Entry>& entry) {
+bool VsamFile::take(const std::optional<store::Entry>& entry) {
   if (!entry) return false;
   found_ = DbKey{entry->target};
   entry_ = entry->key;
@@ -26,30 +26,30 @@ bool OpenFile::take(const std::optional<store::Entry>& entry) {
 }
 
 // Going backward, VSAM still reads the records that share a key oldest first.
-bool OpenFile::take_first_of_group(const std::optional<store::Entry>& entry) {
+bool VsamFile::take_first_of_group(const std::optional<store::Entry>& entry) {
   if (!take(entry)) return false;
   return facts_.unique || !facts_.fmt.path ||
          take(records_.peek(Seek::at_or_after, records_.key_in(entry_)));
 }
 
-bool OpenFile::duplicate_follows(bool backward) const {
+bool VsamFile::duplicate_follows(bool backward) const {
   const auto next = records_.peek(backward ? Seek::before : Seek::after, entry_);
   return next && next->key.starts_with(records_.key_in(entry_));
 }
 
 // What a skip or an insert must not go behind; empty if there is nothing.
-Bytes OpenFile::last_key(const String& string) const {
+Bytes VsamFile::last_key(const String& string) const {
   if (string.place == String::Place::at) return string.argument;
   return string.place == String::Place::past ? records_.key_in(string.entry) : Bytes();
 }
 
-void OpenFile::encode_slot(std::uint64_t slot) {
+void VsamFile::encode_slot(std::uint64_t slot) {
   char bytes[4];
   store_big_endian(bytes, sizeof bytes, slot);
   records_.encode_key({bytes, sizeof bytes}, key_);
 }
 
-void OpenFile::encode_argument() {
+void VsamFile::encode_argument() {
   if (is(Organization::rrds)) {
     encode_slot(request_->number);
   } else {
@@ -57,12 +57,12 @@ void OpenFile::encode_argument() {
   }
 }
 
-void OpenFile::describe_found() {
+void VsamFile::describe_found() {
   reply_.rba = records_.rba_of(found_);
   if (is(Organization::rrds)) reply_.slot = records_.slot_in(entry_);
 }
 
-Feedback OpenFile::step(const String& string) {
+Feedback VsamFile::step(const String& string) {
   if (string.place == String::Place::broken) {
     throw Error(
         "another job changed or replaced the file while it was being read here, so the rest would "
@@ -92,7 +92,7 @@ Feedback OpenFile::step(const String& string) {
   return found ? Feedback::ok : Feedback::end_of_data;
 }
 
-Feedback OpenFile::search(const String& string) {
+Feedback VsamFile::search(const String& string) {
   const protocol::Options& given = options();
   if (given.last_record) {
     if (take_first_of_group(records_.find_using(Seek::at_or_before, {}))) return Feedback::ok;
@@ -105,7 +105,7 @@ Feedback OpenFile::search(const String& string) {
   return given.two_way && given.search != Search::equal ? search_two_way() : search_by_key(string);
 }
 
-Feedback OpenFile::search_by_key(const String& string) {
+Feedback VsamFile::search_by_key(const String& string) {
   const protocol::Options& given = options();
   const bool points = request_->verb == Verb::point;
   encode_argument();
@@ -122,7 +122,7 @@ Feedback OpenFile::search_by_key(const String& string) {
   return !exact || entry_.starts_with(key_) ? Feedback::ok : Feedback::not_found;
 }
 
-Feedback OpenFile::search_two_way() {
+Feedback VsamFile::search_two_way() {
   constexpr Seek seek_of[] = {Seek::at_or_after,  Seek::at_or_after, Seek::after,
                               Seek::at_or_before, Seek::before,      Seek::at_or_after,
                               Seek::at_or_before};
@@ -140,7 +140,7 @@ Feedback OpenFile::search_two_way() {
   return take(records_.find_using(how, key_)) ? Feedback::ok : Feedback::not_found;
 }
 
-Feedback OpenFile::get(String& string) {
+Feedback VsamFile::get(String& string) {
   if (const auto& refusal = records_.read_refusal()) return refuse(refusal.minor, refusal.set);
   const Feedback searched = options().mode == Mode::sequential ? step(string) : search(string);
   if (searched == Feedback::no_position) return searched;
@@ -152,7 +152,7 @@ Feedback OpenFile::get(String& string) {
 }
 
 // Ends the string's hold. A record that it has locked already is not let go in between.
-bool OpenFile::lock_found(String& string) {
+bool VsamFile::lock_found(String& string) {
   const protocol::Options& given = options();
   const bool locks =
       opened_as_.output && (given.lock != protocol::Lock::none || given.intent == Intent::update);
@@ -169,7 +169,7 @@ bool OpenFile::lock_found(String& string) {
 
 // A lock that can be given up takes memory, on PostgreSQL the server's. One that stays until the
 // commit does not.
-void OpenFile::keep_lock() {
+void VsamFile::keep_lock() {
   if (std::find(kept_.begin(), kept_.end(), found_) != kept_.end()) return;
   const bool can_unlock = kept_.size() < limits::unlockable_records;
   lock_record(records_.type(), found_,
@@ -178,7 +178,7 @@ void OpenFile::keep_lock() {
   if (can_unlock) kept_.push_back(found_);
 }
 
-Feedback OpenFile::deliver(String& string, bool is_ahead) {
+Feedback VsamFile::deliver(String& string, bool is_ahead) {
   const protocol::Options& given = options();
   const bool holds = given.intent == Intent::update;
   std::vector<DbKey>& held = cluster_->held;
@@ -213,7 +213,7 @@ Feedback OpenFile::deliver(String& string, bool is_ahead) {
   return more ? Feedback::duplicate_follows : Feedback::ok;
 }
 
-void OpenFile::read_ahead(const protocol::Request& request, const AheadSink& keep) {
+void VsamFile::read_ahead(const protocol::Request& request, const AheadSink& keep) {
   request_ = &request;
   String& string = strings_.at(raw(request.string));
   string.trail.clear();
@@ -228,7 +228,7 @@ void OpenFile::read_ahead(const protocol::Request& request, const AheadSink& kee
   }
 }
 
-void OpenFile::use_ahead(protocol::StringId id, std::size_t count, bool moves_currency) {
+void VsamFile::use_ahead(protocol::StringId id, std::size_t count, bool moves_currency) {
   if (raw(id) >= strings_.size()) return;
   String& string = strings_[raw(id)];
   if (count == 0 || count > string.ahead.size() - string.used_ahead) return;
@@ -238,14 +238,14 @@ void OpenFile::use_ahead(protocol::StringId id, std::size_t count, bool moves_cu
   string.used_ahead += count;
 }
 
-bool OpenFile::read_ahead_is_outdated() const {
+bool VsamFile::read_ahead_is_outdated() const {
   return std::any_of(strings_.begin(), strings_.end(), [this](const String& string) {
     return string.used_ahead < string.ahead.size() &&
            string.version_ahead != records_.reads().version();
   });
 }
 
-void OpenFile::give_back(protocol::StringId id, std::size_t count) {
+void VsamFile::give_back(protocol::StringId id, std::size_t count) {
   if (raw(id) >= strings_.size()) return;
   String& string = strings_[raw(id)];
   if (count == 0 || count > string.ahead.size() - string.used_ahead) return;
@@ -254,7 +254,7 @@ void OpenFile::give_back(protocol::StringId id, std::size_t count) {
   cluster_->unsaved_retrievals -= std::min<std::uint64_t>(count, cluster_->unsaved_retrievals);
 }
 
-Feedback OpenFile::point(String& string) {
+Feedback VsamFile::point(String& string) {
   if (const auto& refusal = records_.read_refusal()) return refuse(refusal.minor, refusal.set);
   const protocol::Options& given = options();
   if (string.hold != DbKey::null || !given.two_way) release_hold(string);

@@ -24,7 +24,7 @@ bool same_key(const schema::Segments& key, Bytes old, Bytes record) {
 
 }  // namespace
 
-Feedback OpenFile::check_record_length() const {
+Feedback VsamFile::check_record_length() const {
   const std::size_t length = request_->record.size();
   const dictionary::Fmt& table = facts_.fmt;
   const bool fits = is(Organization::rrds) && !table.variable
@@ -34,7 +34,7 @@ Feedback OpenFile::check_record_length() const {
 }
 
 // Leaves the new record's key in `key_`, and its slot in the reply.
-Feedback OpenFile::choose_key(const String& string) {
+Feedback VsamFile::choose_key(const String& string) {
   const Mode mode = options().mode;
   if (is(Organization::rrds)) {
     std::uint64_t slot = request_->number;
@@ -56,7 +56,7 @@ Feedback OpenFile::choose_key(const String& string) {
   return behind ? Feedback::out_of_sequence : Feedback::ok;
 }
 
-Feedback OpenFile::insert(String& string) {
+Feedback VsamFile::insert(String& string) {
   const protocol::Options& given = options();
   const bool needs_position = is(Organization::rrds) && given.mode == Mode::sequential;
   if (needs_position &&
@@ -79,7 +79,7 @@ Feedback OpenFile::insert(String& string) {
   return outcome.joined_duplicates ? Feedback::duplicate_follows : Feedback::ok;
 }
 
-Feedback OpenFile::refuse_insert(String& string, const engine::Outcome& outcome) {
+Feedback VsamFile::refuse_insert(String& string, const engine::Outcome& outcome) {
   if (outcome.minor != engine::Minor::duplicate_key) return refuse(outcome.minor, outcome.set);
 
   // The engine names the first index that refused, which need not be the file's own.
@@ -101,13 +101,13 @@ Feedback OpenFile::refuse_insert(String& string, const engine::Outcome& outcome)
   return Feedback::duplicate_key;
 }
 
-void OpenFile::finish_update(String& string) {
+void VsamFile::finish_update(String& string) {
   string.just_pointed = false;
   release_hold(string);
   if (options().mode == Mode::direct) drop_position(string);
 }
 
-Feedback OpenFile::update(String& string) {
+Feedback VsamFile::update(String& string) {
   const std::optional<Bytes> old = records_.read(string.hold);
   if (!old) return Feedback::no_hold;
   if (const Feedback fault = check_record_length(); fault != Feedback::ok) return fault;
@@ -135,7 +135,7 @@ Feedback OpenFile::update(String& string) {
   return outcome.joined_duplicates ? Feedback::duplicate_follows : Feedback::ok;
 }
 
-Feedback OpenFile::erase(String& string) {
+Feedback VsamFile::erase(String& string) {
   if (!records_.read(string.hold)) return Feedback::no_hold;
   if (const auto& refusal = records_.erase_refusal()) return refuse(refusal.minor, refusal.set);
   const engine::Outcome outcome = records_.erase(string.hold);

@@ -66,7 +66,7 @@ const MinorRow& row_of(Minor minor) {
 
 }  // namespace
 
-OpenFile::OpenFile(const protocol::OpenRequest& request, const FilePlan& plan, Cluster& cluster)
+VsamFile::VsamFile(const protocol::OpenRequest& request, const FilePlan& plan, OpenCluster& cluster)
     : opened_as_(request),
       facts_(facts_of(plan)),
       records_(plan.binding, plan.table, plan.mapping, request.trace),
@@ -84,12 +84,12 @@ OpenFile::OpenFile(const protocol::OpenRequest& request, const FilePlan& plan, C
   cluster.retrievals = &records_.counter(Tally::retrieved);
 }
 
-OpenFile::~OpenFile() {
+VsamFile::~VsamFile() {
   release_holds();
   --cluster_->open_files;
 }
 
-void OpenFile::check_access_fits(const FilePlan& plan) {
+void VsamFile::check_access_fits(const FilePlan& plan) {
   const bool takes_keys = !is(Organization::esds);
   const bool takes_addresses = is(Organization::ksds) || is(Organization::esds);
   if (opened_as_.any_addressing) {
@@ -118,7 +118,7 @@ void OpenFile::check_access_fits(const FilePlan& plan) {
   }
 }
 
-void OpenFile::prepare_contents(const FilePlan& plan) {
+void VsamFile::prepare_contents(const FilePlan& plan) {
   if (opened_as_.reset) lock_for_cascade(records_.type());
   const bool loaded = records_.is_loaded();
   facts_.was_unloaded = !loaded && !plan.always_loaded;
@@ -149,7 +149,7 @@ void OpenFile::prepare_contents(const FilePlan& plan) {
 }
 
 // Throws OpenFailure, or Error.
-void OpenFile::empty(const std::string& label) {
+void VsamFile::empty(const std::string& label) {
   records_.require_all_current(label);
   if (records_.is_loaded()) {
     if (const engine::Outcome outcome = records_.reset(); !outcome.ok()) {
@@ -161,7 +161,7 @@ void OpenFile::empty(const std::string& label) {
   records_.note_emptied();
 }
 
-bool OpenFile::adopt(const FilePlan& plan, Cluster& cluster) {
+bool VsamFile::adopt(const FilePlan& plan, OpenCluster& cluster) {
   FileRecords records(plan.binding, plan.table, plan.mapping, opened_as_.trace);
   if (stored_form(plan.table) != stored_form(facts_.fmt) ||
       records.set().entry_width() != entry_width_) {
@@ -189,7 +189,7 @@ bool OpenFile::adopt(const FilePlan& plan, Cluster& cluster) {
   return true;
 }
 
-void OpenFile::break_browses(String::Place least) {
+void VsamFile::break_browses(String::Place least) {
   for (String& string : strings_) {
     if (string.place >= least) string.place = String::Place::broken;
   }
@@ -197,7 +197,7 @@ void OpenFile::break_browses(String::Place least) {
 
 // A rollback has brought back the records that the OPEN erased. They stay if the program only
 // closes the file, but must not be found among the new ones.
-void OpenFile::empty_again() {
+void VsamFile::empty_again() {
   const std::string label = facts_.data_set.empty() ? "FMT " + facts_.fmt.name : facts_.data_set;
   lock_for_cascade(records_.type());
   if (records_.is_loaded() && !facts_.fmt.reusable) {
@@ -214,7 +214,7 @@ void OpenFile::empty_again() {
 }
 
 // Takes account of what has become of the file since its last request.
-void OpenFile::catch_up(const protocol::Request& request) {
+void VsamFile::catch_up(const protocol::Request& request) {
   if (request.verb == Verb::endreq || request.verb == Verb::verify) return;
   engine::RecordReads& reads = records_.reads();
   if (opened_as_.reset && reads.undone_emptyings() != undone_emptyings_seen_) empty_again();
@@ -235,7 +235,7 @@ void OpenFile::catch_up(const protocol::Request& request) {
   }
 }
 
-protocol::Reply OpenFile::execute(const protocol::Request& request) {
+protocol::Reply VsamFile::execute(const protocol::Request& request) {
   catch_up(request);
   request_ = &request;
   reply_ = {};
@@ -259,7 +259,7 @@ protocol::Reply OpenFile::execute(const protocol::Request& request) {
   return reply_;
 }
 
-Feedback OpenFile::dispatch(String& string) {
+Feedback VsamFile::dispatch(String& string) {
   if (request_->verb == Verb::endreq || request_->verb == Verb::verify) {
     if (facts_.load_mode) return Feedback::ok;
     start_unclaimed_ = false;
@@ -285,7 +285,7 @@ Feedback OpenFile::dispatch(String& string) {
 }
 
 // A string is in use while it has a position, or a request in hand.
-bool OpenFile::claim_position(String& string) {
+bool VsamFile::claim_position(String& string) {
   if (string.place != String::Place::none) return true;
   if (positioned_ >= (facts_.load_mode ? 1 : limits::strings)) return false;
   most_strings_ = std::max(most_strings_, positioned_ + 1);
@@ -297,7 +297,7 @@ bool OpenFile::claim_position(String& string) {
   return true;
 }
 
-void OpenFile::set_place(String& string, String::Place place, Bytes entry) {
+void VsamFile::set_place(String& string, String::Place place, Bytes entry) {
   if (string.place == String::Place::none) ++positioned_;
   string.place = place;
   string.direction = options().direction;
@@ -306,18 +306,18 @@ void OpenFile::set_place(String& string, String::Place place, Bytes entry) {
   string.entry = entry;
 }
 
-void OpenFile::drop_position(String& string) {
+void VsamFile::drop_position(String& string) {
   if (string.place != String::Place::none) --positioned_;
   string.place = String::Place::none;
   string.just_pointed = false;
   release_hold(string);
 }
 
-void OpenFile::lose_position(protocol::StringId string) {
+void VsamFile::lose_position(protocol::StringId string) {
   if (raw(string) < strings_.size()) drop_position(strings_[raw(string)]);
 }
 
-void OpenFile::release_hold(String& string) {
+void VsamFile::release_hold(String& string) {
   if (string.locked != DbKey::null) {
     unlock_record(records_.type(), std::exchange(string.locked, DbKey::null));
   }
@@ -326,12 +326,12 @@ void OpenFile::release_hold(String& string) {
   string.hold = DbKey::null;
 }
 
-void OpenFile::release_holds() {
+void VsamFile::release_holds() {
   for (String& string : strings_) release_hold(string);
   for (const DbKey key : std::exchange(kept_, {})) unlock_record(records_.type(), key);
 }
 
-Feedback OpenFile::refuse(Minor minor, const engine::SetType* set) {
+Feedback VsamFile::refuse(Minor minor, const engine::SetType* set) {
   const MinorRow& row = row_of(minor);
   if (row.cause) {
     message_ =
@@ -342,7 +342,7 @@ Feedback OpenFile::refuse(Minor minor, const engine::SetType* set) {
   return row.feedback;
 }
 
-protocol::Statistics OpenFile::statistics() const {
+protocol::Statistics VsamFile::statistics() const {
   const engine::RecordType& type = records_.type();
   const std::uint64_t first = type.first_serial->value();
   return {.records = records_.set().population->value(),
@@ -354,7 +354,7 @@ protocol::Statistics OpenFile::statistics() const {
           .most_strings = most_strings_};
 }
 
-std::uint64_t OpenFile::group_size(protocol::StringId string) const {
+std::uint64_t VsamFile::group_size(protocol::StringId string) const {
   if (!facts_.fmt.path || raw(string) >= strings_.size()) return 0;
   const Bytes key = records_.key_in(strings_[raw(string)].entry);
   if (key.empty()) return 0;

@@ -12,7 +12,7 @@
 namespace vsamt::backend {
 
 // What the files that one run unit has open on the same records share.
-struct Cluster {
+struct OpenCluster {
   std::string schema;
   std::size_t open_files = 0;
   bool is_being_read = false;  // Since the first of those was opened.
@@ -26,13 +26,13 @@ struct Cluster {
 using AheadSink = std::function<bool(const protocol::Reply&)>;
 
 // One open ACB: VSAM's rules for position, hold and feedback (docs/reference/conformance.md).
-class OpenFile {
+class VsamFile {
  public:
   // Resets the file if asked to. Throws OpenFailure.
-  OpenFile(const protocol::OpenRequest& request, const FilePlan& plan, Cluster& cluster);
-  ~OpenFile();
-  OpenFile(const OpenFile&) = delete;
-  OpenFile& operator=(const OpenFile&) = delete;
+  VsamFile(const protocol::OpenRequest& request, const FilePlan& plan, OpenCluster& cluster);
+  ~VsamFile();
+  VsamFile(const VsamFile&) = delete;
+  VsamFile& operator=(const VsamFile&) = delete;
 
   [[nodiscard]] const protocol::OpenRequest& opened_as() const { return opened_as_; }
   [[nodiscard]] const protocol::FileFacts& facts() const { return facts_; }
@@ -42,7 +42,7 @@ class OpenFile {
   void note_replacement() { break_browses(String::Place::at); }
 
   // Goes on under a new definition, if the program would see the same file. Else false.
-  [[nodiscard]] bool adopt(const FilePlan& plan, Cluster& cluster);
+  [[nodiscard]] bool adopt(const FilePlan& plan, OpenCluster& cluster);
 
   // Throws Error if the store fails; call `lose_position` then.
   protocol::Reply execute(const protocol::Request& request);
@@ -141,7 +141,7 @@ class OpenFile {
   protocol::OpenRequest opened_as_;
   protocol::FileFacts facts_;
   FileRecords records_;
-  Cluster* cluster_;
+  OpenCluster* cluster_;
   std::size_t entry_width_;
   std::uint32_t key_length_;
   std::uint32_t shortest_record_;

@@ -33,7 +33,7 @@ Dd dd_of(const OwnCluster& cluster) {
 }
 
 // False if the cluster has not been defined.
-bool open_existing(Opening& opening, const OwnCluster& cluster) {
+bool open_existing(RegionAcb& opening, const OwnCluster& cluster) {
   const auto error = opening.open(cluster.name, dd_of(cluster));
   if (error == protocol::AcbError::none) return true;
   if (error == protocol::AcbError::not_defined) return false;
@@ -67,7 +67,7 @@ void try_beside(const Beside& beside, const std::function<void(RunUnit&)>& work)
   }
 }
 
-void open_or_define(Opening& opening, const OwnCluster& cluster, const Beside& beside) {
+void open_or_define(RegionAcb& opening, const OwnCluster& cluster, const Beside& beside) {
   if (opening.acb().is_open()) return;
   protocol::Channel& channel = opening.acb().run_unit().channel();
   if (!channel.find_data_set(cluster.name)) {
@@ -78,16 +78,16 @@ void open_or_define(Opening& opening, const OwnCluster& cluster, const Beside& b
   if (!open_existing(opening, cluster)) throw Error(opening.acb().message());
 }
 
-void aim_directly(Strand& strand, Bytes key, Intent intent) {
-  strand.rpl.options = {.mode = protocol::Mode::direct, .intent = intent};
-  strand.rpl.key = key;
+void aim_directly(FileString& string, Bytes key, Intent intent) {
+  string.rpl.options = {.mode = protocol::Mode::direct, .intent = intent};
+  string.rpl.key = key;
 }
 
 // A duplicate is a record that another task has just made, which serves as well.
-void ensure_record(Strand& strand, Bytes record) {
-  aim_directly(strand, {}, Intent::no_update);
-  const Feedback feedback = strand.put(record);
-  if (feedback != Feedback::duplicate_key) strand.require(feedback);
+void ensure_record(FileString& string, Bytes record) {
+  aim_directly(string, {}, Intent::no_update);
+  const Feedback feedback = string.put(record);
+  if (feedback != Feedback::duplicate_key) string.require(feedback);
 }
 
 void add_resource(RunUnit& run_unit, Bytes key) {
@@ -100,7 +100,7 @@ void add_resource(RunUnit& run_unit, Bytes key) {
   static_cast<void>(rpl.put(key));
 }
 
-Buffer resource_key(const Command& command) {
+Buffer resource_key(const ExecCommand& command) {
   Buffer key(command.data("RESOURCE", 1, limits::key_length, 1));
   key.resize(limits::key_length);
   return key;
@@ -108,40 +108,40 @@ Buffer resource_key(const Command& command) {
 
 }  // namespace
 
-Response Enqueues::enqueue(const Command& command, bool wait) {
+Response Enqueues::enqueue(const ExecCommand& command, bool wait) {
   const Buffer key = resource_key(command);
   if (const auto held = held_.find(key); held != held_.end()) {
     ++held->second.count;
     return {};
   }
   open_or_define(opening_, enqueue_cluster, beside_);
-  Strand& strand = opening_.borrow();
-  aim_directly(strand, key, Intent::update);
-  if (!wait) strand.rpl.options.lock = protocol::Lock::no_wait;
-  Feedback feedback = strand.get();
+  FileString& string = opening_.borrow();
+  aim_directly(string, key, Intent::update);
+  if (!wait) string.rpl.options.lock = protocol::Lock::no_wait;
+  Feedback feedback = string.get();
   if (feedback == Feedback::not_found) {
     try_beside(beside_, [&](RunUnit& other) { add_resource(other, key); });
-    feedback = strand.get();
+    feedback = string.get();
   }
   if (feedback == Feedback::not_found) {
     ensure_record(opening_.direct(), key);
-    feedback = strand.get();
+    feedback = string.get();
   }
-  strand.rpl.key = {};
-  if (!succeeded(feedback)) opening_.give_back(strand);
+  string.rpl.key = {};
+  if (!succeeded(feedback)) opening_.give_back(string);
   if (feedback == Feedback::held) return {Condition::enqbusy};
-  strand.require(feedback);
-  held_.emplace(key, Held{&strand, 1, opening_.acb().run_unit().updates()});
+  string.require(feedback);
+  held_.emplace(key, Held{&string, 1, opening_.acb().run_unit().updates()});
   return {};
 }
 
-Response Enqueues::dequeue(const Command& command) {
+Response Enqueues::dequeue(const ExecCommand& command) {
   const auto held = held_.find(resource_key(command));
   if (held == held_.end() || held->second.count == 0 || --held->second.count > 0) return {};
   // The next task to have the resource must see what this one changed under it.
   if (held->second.updates_before != opening_.acb().run_unit().updates()) return {};
-  held->second.strand->release();
-  opening_.give_back(*held->second.strand);
+  held->second.string->release();
+  opening_.give_back(*held->second.string);
   held_.erase(held);
   return {};
 }
@@ -153,14 +153,14 @@ void Enqueues::end_unit_of_work(bool committed) {
 }
 
 void Queues::end_unit_of_work(bool committed) {
-  header_strand_ = nullptr;
+  header_string_ = nullptr;
   if (committed) return writer_.recall();
   last_read_.clear();
   reader_.close();
   writer_.close();
 }
 
-Response Queues::execute(const Command& command, std::string_view name) {
+Response Queues::execute(const ExecCommand& command, std::string_view name) {
   if (name.find_first_not_of('\0') == std::string_view::npos) return {Condition::invreq};
   queue_ = command.name().ends_with("-TD") ? "D" : "S";
   queue_ += name;
@@ -176,13 +176,13 @@ Buffer Queues::key_of(std::uint64_t item) const {
   return key;
 }
 
-bool Queues::fetch(Strand& strand, std::uint64_t item, Intent intent) {
+bool Queues::fetch(FileString& string, std::uint64_t item, Intent intent) {
   key_ = key_of(item);
-  aim_directly(strand, key_, intent);
-  const Feedback feedback = strand.get();
-  strand.rpl.key = {};
+  aim_directly(string, key_, intent);
+  const Feedback feedback = string.get();
+  string.rpl.key = {};
   if (feedback == Feedback::not_found) return false;
-  strand.require(feedback);
+  string.require(feedback);
   return true;
 }
 
@@ -202,55 +202,55 @@ std::optional<Queues::Header> Queues::peek_header() {
 std::optional<Queues::Header> Queues::hold_header(bool create) {
   if (create) open_or_define(writer_, queue_cluster, beside_);
   if (!open_existing(writer_, queue_cluster)) return std::nullopt;
-  if (!header_strand_) header_strand_ = &writer_.borrow();
-  while (!fetch(*header_strand_, 0, Intent::update)) {
+  if (!header_string_) header_string_ = &writer_.borrow();
+  while (!fetch(*header_string_, 0, Intent::update)) {
     if (!create) return std::nullopt;
     ensure_record(writer_.direct(), key_of(0) + Buffer(2 * counter_length, '\0'));
   }
-  return header_in(header_strand_->record());
+  return header_in(header_string_->record());
 }
 
 void Queues::put_header(const Header& header) {
   Buffer record = key_of(0);
   append_big_endian(record, counter_length, header.written);
   append_big_endian(record, counter_length, header.read);
-  header_strand_->require(header_strand_->put(record));
+  header_string_->require(header_string_->put(record));
 }
 
-Response Queues::deliver(const Command& command, const Strand& strand) {
-  Bytes data = strand.record().substr(queue_key_length);
+Response Queues::deliver(const ExecCommand& command, const FileString& string) {
+  Bytes data = string.record().substr(queue_key_length);
   if (command.has("SET")) data = delivered_[queue_.substr(0, 1)] = data;
   return command.deliver(data, command.length_for("INTO")) ? Response{}
                                                            : Response{Condition::lengerr};
 }
 
-Response Queues::write(const Command& command) {
+Response Queues::write(const ExecCommand& command) {
   const Bytes data = command.data("FROM", 1, longest_item);
   if (command.has("REWRITE")) return rewrite(command, data);
   Header header = hold_header(true).value_or(Header{});
   if (!is_transient() && header.written == most_items) return {Condition::itemerr};
   ++header.written;
   put_header(header);
-  Strand& strand = writer_.direct();
-  aim_directly(strand, {}, Intent::no_update);
-  strand.require(strand.put(key_of(header.written) + Buffer(data)));
+  FileString& string = writer_.direct();
+  aim_directly(string, {}, Intent::no_update);
+  string.require(string.put(key_of(header.written) + Buffer(data)));
   command.item("ITEM").set_number(static_cast<std::int64_t>(header.written));
   command.item("NUMITEMS").set_number(static_cast<std::int64_t>(header.written));
   return {};
 }
 
-Response Queues::rewrite(const Command& command, Bytes data) {
+Response Queues::rewrite(const ExecCommand& command, Bytes data) {
   const auto header = hold_header(false);
   if (!header) return {Condition::qiderr};
   put_header(*header);
   const auto item = static_cast<std::uint64_t>(command.number("ITEM"));
-  Strand& strand = writer_.direct();
-  if (item == 0 || !fetch(strand, item, Intent::update)) return {Condition::itemerr};
-  strand.require(strand.put(key_of(item) + Buffer(data)));
+  FileString& string = writer_.direct();
+  if (item == 0 || !fetch(string, item, Intent::update)) return {Condition::itemerr};
+  string.require(string.put(key_of(item) + Buffer(data)));
   return {};
 }
 
-Response Queues::read_item(const Command& command) {
+Response Queues::read_item(const ExecCommand& command) {
   const auto header = peek_header();
   if (!header) return {Condition::qiderr};
   command.item("NUMITEMS").set_number(static_cast<std::int64_t>(header->written));
@@ -260,7 +260,7 @@ Response Queues::read_item(const Command& command) {
   return deliver(command, reader_.direct());
 }
 
-Response Queues::read_next(const Command& command) {
+Response Queues::read_next(const ExecCommand& command) {
   auto header = hold_header(false);
   if (!header) return {is_transient() ? Condition::qzero : Condition::qiderr};
   command.item("NUMITEMS").set_number(static_cast<std::int64_t>(header->written));
@@ -268,30 +268,30 @@ Response Queues::read_next(const Command& command) {
   const bool exhausted = header->read >= header->written;
   if (!exhausted) ++header->read;
   put_header(*header);
-  Strand& strand = writer_.direct();
+  FileString& string = writer_.direct();
   if (exhausted ||
-      !fetch(strand, header->read, is_transient() ? Intent::update : Intent::no_update)) {
+      !fetch(string, header->read, is_transient() ? Intent::update : Intent::no_update)) {
     return {is_transient() ? Condition::qzero : Condition::itemerr};
   }
-  if (is_transient()) strand.require(strand.erase());
-  return deliver(command, strand);
+  if (is_transient()) string.require(string.erase());
+  return deliver(command, string);
 }
 
 Response Queues::erase() {
   const auto header = hold_header(false);
   if (!header) return {is_transient() ? Condition::normal : Condition::qiderr};
-  header_strand_->require(header_strand_->erase());
+  header_string_->require(header_string_->erase());
   last_read_.erase(queue_);
-  Strand& strand = writer_.direct();
+  FileString& string = writer_.direct();
   for (std::uint64_t item = is_transient() ? header->read + 1 : 1; item <= header->written;
        ++item) {
-    if (fetch(strand, item, Intent::update)) strand.require(strand.erase());
+    if (fetch(string, item, Intent::update)) string.require(string.erase());
   }
   return {};
 }
 
-Response write_queue_file(const Command& command, const std::string& path) {
-  if (command.verb() != Verb::writeq_td) return {Condition::invreq};
+Response write_queue_file(const ExecCommand& command, const std::string& path) {
+  if (command.verb() != CommandVerb::writeq_td) return {Condition::invreq};
   const Buffer line = Buffer(trim_right(command.data("FROM", 1, longest_item))) + '\n';
   const int file = open(path.c_str(), O_WRONLY | O_APPEND | O_CREAT | O_CLOEXEC, 0666);
   const bool written = file >= 0 && write(file, line.data(), line.size()) == std::ssize(line);

@@ -23,19 +23,19 @@ class Enqueues {
   Enqueues(RunUnit& run_unit, Beside beside)
       : beside_(std::move(beside)), opening_(run_unit, true) {}
 
-  [[nodiscard]] Response enqueue(const Command& command, bool wait);
-  [[nodiscard]] Response dequeue(const Command& command);
+  [[nodiscard]] Response enqueue(const ExecCommand& command, bool wait);
+  [[nodiscard]] Response dequeue(const ExecCommand& command);
   void end_unit_of_work(bool committed);
 
  private:
   struct Held {
-    Strand* strand;
+    FileString* string;
     std::size_t count;  // Zero if it only awaits the syncpoint.
     std::uint64_t updates_before;
   };
 
   Beside beside_;
-  Opening opening_;
+  RegionAcb opening_;
   std::map<Buffer, Held> held_;
 };
 
@@ -46,7 +46,7 @@ class Queues {
   Queues(RunUnit& run_unit, Beside beside)
       : beside_(std::move(beside)), reader_(run_unit, false), writer_(run_unit, true) {}
 
-  [[nodiscard]] Response execute(const Command& command, std::string_view name);
+  [[nodiscard]] Response execute(const ExecCommand& command, std::string_view name);
   void end_unit_of_work(bool committed);
   void end_task() { last_read_.clear(); }
 
@@ -56,25 +56,25 @@ class Queues {
     std::uint64_t read = 0;
   };
 
-  Response write(const Command& command);
-  Response rewrite(const Command& command, Bytes data);
-  Response read_item(const Command& command);
-  Response read_next(const Command& command);
+  Response write(const ExecCommand& command);
+  Response rewrite(const ExecCommand& command, Bytes data);
+  Response read_item(const ExecCommand& command);
+  Response read_next(const ExecCommand& command);
   Response erase();
 
   [[nodiscard]] bool is_transient() const { return queue_.front() == 'D'; }
   [[nodiscard]] Buffer key_of(std::uint64_t item) const;
-  [[nodiscard]] bool fetch(Strand& strand, std::uint64_t item, protocol::Intent intent);
+  [[nodiscard]] bool fetch(FileString& string, std::uint64_t item, protocol::Intent intent);
   [[nodiscard]] static Header header_in(Bytes record);
   [[nodiscard]] std::optional<Header> peek_header();
   [[nodiscard]] std::optional<Header> hold_header(bool create);
   void put_header(const Header& header);
-  Response deliver(const Command& command, const Strand& strand);
+  Response deliver(const ExecCommand& command, const FileString& string);
 
   Beside beside_;
-  Opening reader_;
-  Opening writer_;
-  Strand* header_strand_ = nullptr;
+  RegionAcb reader_;
+  RegionAcb writer_;
+  FileString* header_string_ = nullptr;
   Buffer queue_;  // Of the command in hand: its kind, then its name.
   Buffer key_;
   std::map<Buffer, Buffer> delivered_;         // For SET.
@@ -82,6 +82,6 @@ class Queues {
 };
 
 // An extrapartition queue: WRITEQ TD adds a line to the file at once. Throws Response.
-[[nodiscard]] Response write_queue_file(const Command& command, const std::string& path);
+[[nodiscard]] Response write_queue_file(const ExecCommand& command, const std::string& path);
 
 }  // namespace vsamt::frontend::cics

@@ -56,7 +56,7 @@ std::string Dispatcher::database_of(const dictionary::TntTransaction& route) con
   return database.empty() ? settings_.database : database;
 }
 
-cics::Connection& Dispatcher::connection_to(const std::string& database) {
+cics::RegionDatabase& Dispatcher::connection_to(const std::string& database) {
   if (const auto found = connections_.find(database); found != connections_.end()) {
     return found->second;
   }
@@ -81,7 +81,7 @@ cics::TaskResult Dispatcher::run(const cics::TaskRequest& request,
                                  const std::function<void()>& before_commit) {
   const dictionary::TntTransaction& route = routes_[request.transaction];
   const std::string database = database_of(route);
-  cics::Connection& connection = connection_to(database);
+  cics::RegionDatabase& connection = connection_to(database);
   task_run_unit = &connection.run_unit();
   cics::TaskResult result = cics::Task(region_, programs_, connection, route.subschema, request)
                                 .run(region_.transactions.at(request.transaction).program);

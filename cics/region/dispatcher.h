@@ -23,18 +23,18 @@ class Dispatcher {
                                                const std::function<void()>& before_commit);
 
   // Its tasks have lost enough memory that a new process should run the rest.
-  [[nodiscard]] bool is_worn() const { return programs_.times_left() >= 1000; }
+  [[nodiscard]] bool needs_restart() const { return programs_.times_left() >= 1000; }
 
  private:
   [[nodiscard]] std::string database_of(const dictionary::TntTransaction& route) const;
-  [[nodiscard]] frontend::cics::Connection& connection_to(const std::string& database);
+  [[nodiscard]] frontend::cics::RegionDatabase& connection_to(const std::string& database);
 
   const frontend::cics::Region& region_;
   Settings settings_;
   frontend::RunOptions options_;
   frontend::cics::Programs programs_;
   std::map<std::string, dictionary::TntTransaction> routes_;
-  std::map<std::string, frontend::cics::Connection> connections_;
+  std::map<std::string, frontend::cics::RegionDatabase> connections_;
 };
 
 }  // namespace vsamt::runtime

@@ -129,9 +129,9 @@ class TaskRunner {
     dup2(STDERR_FILENO, STDOUT_FILENO);  // DISPLAY must not pass for a result.
     runtime::Dispatcher dispatcher(region_, settings_, arguments_.options);
     if (arguments_.stream) {
-      while (!dispatcher.is_worn() && serve_line(dispatcher)) {
+      while (!dispatcher.needs_restart() && serve_line(dispatcher)) {
       }
-      state_.needs_successor = dispatcher.is_worn();
+      state_.needs_successor = dispatcher.needs_restart();
     } else {
       state_.task = 1;
       const std::string& file = arguments_.commarea_file;

@@ -20,9 +20,9 @@ std::tm calendar_of(std::int64_t absolute) {
   return parts;
 }
 
-std::string separator_of(const Command& command, std::string_view option, char usual) {
+std::string separator_of(const ExecCommand& command, std::string_view option, char usual) {
   if (!command.has(option)) return {};
-  const Item given = command.item(option);
+  const CallItem given = command.item(option);
   return {given ? *given.data() : usual};
 }
 
@@ -46,8 +46,8 @@ std::int64_t checked_part(std::int64_t value, std::int64_t most, int detail) {
   return value;
 }
 
-std::int64_t milliseconds_of(const Command& command) {
-  const Item packed = command.item(command.has("INTERVAL") ? "INTERVAL" : "TIME");
+std::int64_t milliseconds_of(const ExecCommand& command) {
+  const CallItem packed = command.item(command.has("INTERVAL") ? "INTERVAL" : "TIME");
   const std::int64_t hhmmss = packed ? packed.packed(hhmmss_width) : 0;
   const bool alone = !packed && command.has("HOURS") + command.has("MINUTES") +
                                         command.has("SECONDS") + command.has("MILLISECS") ==
@@ -81,25 +81,25 @@ std::int64_t eib_time(std::int64_t absolute) {
   return parts.tm_hour * 10000 + parts.tm_min * 100 + parts.tm_sec;
 }
 
-void TimeItems::store(Item item, std::int64_t absolute) {
+void TimeItems::store(CallItem item, std::int64_t absolute) {
   if (!item) return;
   item.set_packed(absolute, abstime_width);
   const std::int64_t kept = item.packed(abstime_width);
   if (kept != absolute) cut_[item.data()] = {kept, absolute};
 }
 
-std::int64_t TimeItems::load(Item item) const {
+std::int64_t TimeItems::load(CallItem item) const {
   const std::int64_t kept = item.packed(abstime_width);
   const auto cut = cut_.find(item.data());
   return cut != cut_.end() && cut->second.kept == kept ? cut->second.whole : kept;
 }
 
-Response format_time(const Command& command, const TimeItems& items) {
+Response format_time(const ExecCommand& command, const TimeItems& items) {
   constexpr std::int64_t latest = 255'611'289'599'999;  // The end of 9999.
   const std::int64_t absolute = checked_part(items.load(command.required("ABSTIME")), latest, 1);
   const std::tm parts = calendar_of(absolute);
   const std::string separator = separator_of(command, "DATESEP", '/');
-  for (const Command::Option& option : command.options()) {
+  for (const ExecCommand::Option& option : command.options()) {
     std::string_view form = option.name;
     if (form == "DATE") form = "MMDDYY";
     if (form == "FULLDATE") form = "MMDDYYYY";
@@ -120,7 +120,7 @@ Response format_time(const Command& command, const TimeItems& items) {
   return {};
 }
 
-Response delay(const Command& command) {
+Response delay(const ExecCommand& command) {
   std::int64_t wait = milliseconds_of(command);
   if (command.has("TIME") || command.has("UNTIL")) {
     // A time up to six hours ago has expired; an earlier one is tomorrow's.

@@ -18,8 +18,8 @@ namespace vsamt::frontend::cics {
 // stores eight bytes regardless. Here such an item stands for its time until it is changed.
 class TimeItems {
  public:
-  void store(Item item, std::int64_t absolute);
-  [[nodiscard]] std::int64_t load(Item item) const;
+  void store(CallItem item, std::int64_t absolute);
+  [[nodiscard]] std::int64_t load(CallItem item) const;
 
  private:
   struct Cut {
@@ -31,7 +31,7 @@ class TimeItems {
 };
 
 // Both throw Response.
-[[nodiscard]] Response format_time(const Command& command, const TimeItems& items);
-[[nodiscard]] Response delay(const Command& command);
+[[nodiscard]] Response format_time(const ExecCommand& command, const TimeItems& items);
+[[nodiscard]] Response delay(const ExecCommand& command);
 
 }  // namespace vsamt::frontend::cics

@@ -4,13 +4,14 @@
 
 namespace vsamt::frontend::cics {
 
-Connection::Connection(RunUnit::Connector connector, const Beside& beside, RunOptions options)
+RegionDatabase::RegionDatabase(RunUnit::Connector connector, const Beside& beside,
+                               RunOptions options)
     : run_unit_(std::move(connector), std::move(options)),
       enqueues_(run_unit_, beside),
       queues_(run_unit_, beside) {}
 
 // A data set of another schema keeps its own subschema, since the TNT's cannot show it.
-bool Connection::shares_schema(const std::string& data_set, const std::string& subschema) {
+bool RegionDatabase::shares_schema(const std::string& data_set, const std::string& subschema) {
   protocol::Channel& channel = run_unit_.channel();
   const auto entry = channel.find_data_set(data_set);
   const auto own = entry ? channel.find_subschema(entry->subschema) : std::nullopt;
@@ -18,8 +19,8 @@ bool Connection::shares_schema(const std::string& data_set, const std::string& s
   return !own || !chosen || own->schema == chosen->schema;
 }
 
-File& Connection::file(std::string_view name, const FileDefinition& definition,
-                       const std::string& subschema) {
+File& RegionDatabase::file(std::string_view name, const FileDefinition& definition,
+                           const std::string& subschema) {
   ByName<File>& files = files_[subschema];
   if (const auto found = files.find(name); found != files.end()) return found->second;
   Dd dd = definition.dd;
@@ -32,7 +33,7 @@ File& Connection::file(std::string_view name, const FileDefinition& definition,
 }
 
 // Locks go only after the commit, or the next task could read what this one has replaced.
-void Connection::commit() {
+void RegionDatabase::commit() {
   try {
     run_unit_.finish();
   } catch (const Error&) {
@@ -42,12 +43,12 @@ void Connection::commit() {
   end_unit_of_work(true);
 }
 
-void Connection::rollback() {
+void RegionDatabase::rollback() {
   run_unit_.abandon();
   end_unit_of_work(false);
 }
 
-void Connection::end_unit_of_work(bool committed) {
+void RegionDatabase::end_unit_of_work(bool committed) {
   for (auto& [subschema, files] : files_) {
     for (auto& [name, file] : files) file.end_unit_of_work();
   }

@@ -9,9 +9,9 @@
 namespace vsamt::frontend::cics {
 
 // One database as a region's tasks use it, one after another.
-class Connection {
+class RegionDatabase {
  public:
-  Connection(RunUnit::Connector connector, const Beside& beside, RunOptions options);
+  RegionDatabase(RunUnit::Connector connector, const Beside& beside, RunOptions options);
 
   [[nodiscard]] RunUnit& run_unit() { return run_unit_; }
   [[nodiscard]] Enqueues& enqueues() { return enqueues_; }

@@ -98,7 +98,7 @@ void Eib::set_file(std::string_view name) {
 
 void Eib::set_resource(std::string_view name) { set_text(eibrsrce, 8, name); }
 
-void Eib::set_outcome(Verb verb, Response response) {
+void Eib::set_outcome(CommandVerb verb, Response response) {
   store_big_endian(&bytes_[eibfn], 2, raw(verb));
   bytes_[eibrcode] = static_cast<char>(row_for(response.condition).code);
   store_big_endian(&bytes_[eibresp], 4, raw(response.condition));

@@ -19,7 +19,7 @@ class Eib {
   void set_commarea_length(std::size_t length);
   void set_file(std::string_view name);
   void set_resource(std::string_view name);
-  void set_outcome(Verb verb, Response response);
+  void set_outcome(CommandVerb verb, Response response);
 
  private:
   void set_text(std::size_t offset, std::size_t length, std::string_view text);

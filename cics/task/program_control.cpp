@@ -10,7 +10,7 @@ namespace {
 
 constexpr int bad_commarea_length = 11;
 
-std::span<char> commarea_of(const Command& command) {
+std::span<char> commarea_of(const ExecCommand& command) {
   if (!command.has("COMMAREA")) {
     if (command.number("LENGTH") != 0) throw Response{Condition::lengerr, 26};
     return {};
@@ -88,7 +88,7 @@ int Task::enter() {
   return label;
 }
 
-std::string Task::loaded_program(const Command& command) {
+std::string Task::loaded_program(const ExecCommand& command) {
   resource_ = command.required("PROGRAM").name(8);
   eib_.set_resource(resource_);
   try {
@@ -97,7 +97,8 @@ std::string Task::loaded_program(const Command& command) {
     cause_ = error.what();
     throw Response{Condition::pgmiderr, 1};
   }
-  const bool replaces_itself = command.verb() != Verb::link && resource_ == levels_.back().program;
+  const bool replaces_itself =
+      command.verb() != CommandVerb::link && resource_ == levels_.back().program;
   if (Programs::is_active(resource_) && !replaces_itself) {
     throw Abend{"APCT", resource_ +
                             " is already running in this task, and GnuCOBOL has only one "
@@ -106,7 +107,7 @@ std::string Task::loaded_program(const Command& command) {
   return resource_;
 }
 
-Response Task::link(const Command& command) {
+Response Task::link(const ExecCommand& command) {
   const std::span<char> commarea = commarea_of(command);
   run_level(loaded_program(command), commarea);
   eib_.set_commarea_length(levels_.back().commarea.size());
@@ -115,7 +116,7 @@ Response Task::link(const Command& command) {
 }
 
 // The COMMAREA that the program received is handed on in place, so that its linker sees changes.
-Response Task::transfer(const Command& command) {
+Response Task::transfer(const ExecCommand& command) {
   const std::span<char> commarea = commarea_of(command);
   Level& level = levels_.back();
   level.next_program = loaded_program(command);
@@ -129,34 +130,34 @@ Response Task::transfer(const Command& command) {
   return {};
 }
 
-Response Task::leave(const Command& command) {
+Response Task::leave(const ExecCommand& command) {
   if (command.has("COMMAREA")) {
     if (levels_.size() > 1) return {Condition::invreq, 2};
     returned_ = command.data("COMMAREA", 0, longest_commarea, bad_commarea_length);
   }
-  if (const Item next = command.item("TRANSID")) result_.next_transaction = next.name(4);
+  if (const CallItem next = command.item("TRANSID")) result_.next_transaction = next.name(4);
   return {};
 }
 
-Response Task::handle(const Command& command) {
+Response Task::handle(const ExecCommand& command) {
   std::vector<Handlers>& stack = handler_stack();
-  if (command.verb() == Verb::push_handle) stack.emplace_back();
-  if (command.verb() == Verb::pop_handle) {
+  if (command.verb() == CommandVerb::push_handle) stack.emplace_back();
+  if (command.verb() == CommandVerb::pop_handle) {
     if (stack.size() == 1) return {Condition::invreq};
     stack.pop_back();
   }
-  for (const Command::Option& option : command.options()) {
+  for (const ExecCommand::Option& option : command.options()) {
     if (const auto value = value_of(schema::cics::conditions(), option.name)) {
       stack.back().conditions[*value] =
-          command.verb() == Verb::ignore_condition ? Handlers::ignore : option.label;
+          command.verb() == CommandVerb::ignore_condition ? Handlers::ignore : option.label;
     }
   }
   return {};
 }
 
-Response Task::handle_abend(const Command& command) {
+Response Task::handle_abend(const ExecCommand& command) {
   Handlers& active = handlers();
-  const Command::Option* label = command.find("LABEL");
+  const ExecCommand::Option* label = command.find("LABEL");
   if (label || command.has("PROGRAM")) {
     active.abend_program = label ? "" : loaded_program(command);
     active.abend_label = label ? label->label : 0;

@@ -20,7 +20,7 @@ Task* current_task = nullptr;
 
 }  // namespace
 
-Task::Task(const Region& region, Programs& programs, Connection& connection,
+Task::Task(const Region& region, Programs& programs, RegionDatabase& connection,
            const std::string& subschema, const TaskRequest& request)
     : region_(region),
       programs_(programs),
@@ -58,7 +58,7 @@ int Task::serve() {
     const cob_module* const caller = Programs::running();
     const auto count = static_cast<std::size_t>(VSAMT_STOCK(cob_get_num_params)());
     if (programs_.is_outermost(caller)) levels_.back().outermost = caller->module_name;
-    next = carry_out(Command({caller->cob_procedure_params, count}));
+    next = carry_out(ExecCommand({caller->cob_procedure_params, count}));
   } catch (Abend& abend) {
     next = raise_abend(std::move(abend));
   } catch (const Error& error) {
@@ -71,8 +71,8 @@ int Task::serve() {
   return next;
 }
 
-int Task::carry_out(const Command& command) {
-  if (command.verb() == Verb::enter) return enter();
+int Task::carry_out(const ExecCommand& command) {
+  if (command.verb() == CommandVerb::enter) return enter();
   resource_.clear();
   cause_.clear();
   Response response;
@@ -84,14 +84,15 @@ int Task::carry_out(const Command& command) {
   if (response.condition == Condition::ioerr || response.condition == Condition::notopen) {
     connection_.suspect = true;
   }
-  eib_.set_outcome(command.verb().value_or(Verb::enter), response);
+  eib_.set_outcome(command.verb().value_or(CommandVerb::enter), response);
   command.item("RESP").set_number(raw(response.condition));
   command.item("RESP2").set_number(response.detail);
   if (!response.ok()) return respond(command, response);
-  return command.verb() == Verb::leave || command.verb() == Verb::xctl ? way_out() : 0;
+  return command.verb() == CommandVerb::leave || command.verb() == CommandVerb::xctl ? way_out()
+                                                                                     : 0;
 }
 
-int Task::respond(const Command& command, Response response) {
+int Task::respond(const ExecCommand& command, Response response) {
   if (command.has("RESP") || command.has("RESP2") || command.has("NOHANDLE")) return 0;
   const std::map<int, int>& conditions = handlers().conditions;
   auto action = conditions.find(raw(response.condition));
@@ -106,64 +107,65 @@ int Task::respond(const Command& command, Response response) {
                           response.detail, cause_.empty() ? "" : ": " + cause_)};
 }
 
-Response Task::dispatch(const Command& command) {
-  const std::optional<Verb> verb = command.verb();
+Response Task::dispatch(const ExecCommand& command) {
+  const std::optional<CommandVerb> verb = command.verb();
   if (!verb) {
     report(fmt::format("{}: EXEC CICS {} is not supported, and raises INVREQ",
                        Programs::running()->module_name, command.title()));
     return {Condition::invreq, unsupported_detail};
   }
-  if (*verb >= Verb::read && *verb <= Verb::resetbr) return use_file(command);
-  if (*verb >= Verb::writeq_td && *verb <= Verb::deleteq_ts) return use_queue(command);
+  if (*verb >= CommandVerb::read && *verb <= CommandVerb::resetbr) return use_file(command);
+  if (*verb >= CommandVerb::writeq_td && *verb <= CommandVerb::deleteq_ts)
+    return use_queue(command);
   switch (*verb) {
-    case Verb::link:
+    case CommandVerb::link:
       return link(command);
-    case Verb::xctl:
+    case CommandVerb::xctl:
       return transfer(command);
-    case Verb::leave:
+    case CommandVerb::leave:
       return leave(command);
-    case Verb::abend: {
-      const Item code = command.item("ABCODE");
+    case CommandVerb::abend: {
+      const CallItem code = command.item("ABCODE");
       throw Abend{std::string(code ? code.name(4) : "????"),
                   fmt::format("{} gave ABEND", Programs::running()->module_name),
                   command.has("CANCEL")};
     }
-    case Verb::handle_abend:
+    case CommandVerb::handle_abend:
       return handle_abend(command);
-    case Verb::syncpoint:
+    case CommandVerb::syncpoint:
       return syncpoint(command);
-    case Verb::enq: {
+    case CommandVerb::enq: {
       const auto action = handlers().conditions.find(raw(Condition::enqbusy));
       const bool handled = action != handlers().conditions.end() && action->second > 0 &&
                            !command.has("RESP") && !command.has("NOHANDLE");
       return connection_.enqueues().enqueue(command, !handled && !command.has("NOSUSPEND"));
     }
-    case Verb::deq:
+    case CommandVerb::deq:
       return connection_.enqueues().dequeue(command);
-    case Verb::asktime: {
+    case CommandVerb::asktime: {
       const std::int64_t now = absolute_time();
       eib_.set_time(now);
       times_.store(command.item("ABSTIME"), now);
       return {};
     }
-    case Verb::formattime:
+    case CommandVerb::formattime:
       return format_time(command, times_);
-    case Verb::delay:
+    case CommandVerb::delay:
       return delay(command);
-    case Verb::assign:
+    case CommandVerb::assign:
       return assign(command);
-    case Verb::send:
-    case Verb::send_text:
+    case CommandVerb::send:
+    case CommandVerb::send_text:
       result_.text.emplace_back(trim_right(command.data("FROM", 0, longest_text)));
       return {};
-    case Verb::receive:
+    case CommandVerb::receive:
       return receive(command);
     default:
       return handle(command);
   }
 }
 
-Response Task::use_file(const Command& command) {
+Response Task::use_file(const ExecCommand& command) {
   resource_ = command.required("FILE").name(8);
   eib_.set_file(resource_);
   const auto found = region_.files.find(resource_);
@@ -178,7 +180,7 @@ Response Task::use_file(const Command& command) {
   return connection_.file(resource_, definition, subschema_).execute(command);
 }
 
-Response Task::use_queue(const Command& command) {
+Response Task::use_queue(const ExecCommand& command) {
   const bool transient = command.name().ends_with("-TD");
   resource_ = command.has("QNAME") ? command.required("QNAME").name(16)
                                    : command.required("QUEUE").name(transient ? 4 : 8);
@@ -192,7 +194,7 @@ Response Task::use_queue(const Command& command) {
   return connection_.queues().execute(command, resource_);
 }
 
-Response Task::syncpoint(const Command& command) {
+Response Task::syncpoint(const ExecCommand& command) {
   try {
     command.has("ROLLBACK") ? connection_.rollback() : connection_.commit();
   } catch (const Error& error) {
@@ -201,7 +203,7 @@ Response Task::syncpoint(const Command& command) {
   return {};
 }
 
-Response Task::assign(const Command& command) {
+Response Task::assign(const ExecCommand& command) {
   const Level& level = levels_.back();
   command.item("ABCODE").set_text(last_abend_code_, 4);
   command.item("ABPROGRAM").set_text(last_abend_program_, 8);
@@ -222,7 +224,7 @@ Response Task::assign(const Command& command) {
   return {};
 }
 
-Response Task::receive(const Command& command) {
+Response Task::receive(const ExecCommand& command) {
   const std::int64_t usual = command.has("INTO") ? command.length_for("INTO") : longest_text;
   const std::int64_t room = std::max<std::int64_t>(command.number("MAXLENGTH", usual), 0);
   const std::string_view part =

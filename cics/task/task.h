@@ -31,7 +31,7 @@ struct TaskResult {
 class Task {
  public:
   // All of these must outlive it. `subschema` is the TNT's choice, if any.
-  Task(const Region& region, Programs& programs, Connection& connection,
+  Task(const Region& region, Programs& programs, RegionDatabase& connection,
        const std::string& subschema, const TaskRequest& request);
   ~Task();
   Task(const Task&) = delete;
@@ -76,14 +76,14 @@ class Task {
   };
 
   // task.cpp
-  int carry_out(const Command& command);
-  Response dispatch(const Command& command);
-  int respond(const Command& command, Response response);
-  Response use_file(const Command& command);
-  Response use_queue(const Command& command);
-  Response syncpoint(const Command& command);
-  Response assign(const Command& command);
-  Response receive(const Command& command);
+  int carry_out(const ExecCommand& command);
+  Response dispatch(const ExecCommand& command);
+  int respond(const ExecCommand& command, Response response);
+  Response use_file(const ExecCommand& command);
+  Response use_queue(const ExecCommand& command);
+  Response syncpoint(const ExecCommand& command);
+  Response assign(const ExecCommand& command);
+  Response receive(const ExecCommand& command);
 
   // program_control.cpp
   void run_level(std::string program, std::span<char> commarea);
@@ -93,16 +93,16 @@ class Task {
   [[nodiscard]] int way_out() const;
   [[nodiscard]] int raise_abend(Abend abend);
   [[nodiscard]] int enter();
-  [[nodiscard]] std::string loaded_program(const Command& command);
-  Response link(const Command& command);
-  Response transfer(const Command& command);
-  Response leave(const Command& command);
-  Response handle(const Command& command);
-  Response handle_abend(const Command& command);
+  [[nodiscard]] std::string loaded_program(const ExecCommand& command);
+  Response link(const ExecCommand& command);
+  Response transfer(const ExecCommand& command);
+  Response leave(const ExecCommand& command);
+  Response handle(const ExecCommand& command);
+  Response handle_abend(const ExecCommand& command);
 
   const Region& region_;
   Programs& programs_;
-  Connection& connection_;
+  RegionDatabase& connection_;
   const std::string& subschema_;
   const TaskRequest& request_;
   Eib eib_;

@@ -29,8 +29,8 @@ CLI::Option* add_parameter(CLI::App& app, const std::string& name, Target& targe
       ->transform(unshielded);
 }
 
-Usage usage_of(const CLI::App& app) {
-  Usage usage{
+CommandUsage usage_of(const CLI::App& app) {
+  CommandUsage usage{
       .words = app.get_name(), .summary = app.get_description(), .footer = app.get_footer()};
   for (const CLI::App* outer = app.get_parent(); outer; outer = outer->get_parent()) {
     usage.words.insert(0, outer->get_name() + " ");
@@ -63,7 +63,7 @@ std::string complaint(const CLI::App& app, const CLI::ParseError& error) {
     if (word != "--") return stray_word(usage_of(app), unshielded(word));
   }
   if (!app.get_subcommands().empty()) return complaint(*app.get_subcommands().front(), error);
-  const Usage usage = usage_of(app);
+  const CommandUsage usage = usage_of(app);
   if (!usage.commands.empty()) {
     return fmt::format("'{}' needs a command: {}", usage.words, join(usage.command_names(), ", "));
   }
@@ -159,7 +159,7 @@ void Command::action(std::function<int()> body) {
   app_->callback([body = std::move(body)] { chosen_action = body; });
 }
 
-Usage Command::usage() const { return usage_of(*app_); }
+CommandUsage Command::usage() const { return usage_of(*app_); }
 
 void Command::keep(std::shared_ptr<void> value) {
   static std::vector<std::shared_ptr<void>> kept;

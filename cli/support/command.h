@@ -13,7 +13,7 @@ class App;
 
 namespace vsamt::cli {
 
-struct Usage;
+struct CommandUsage;
 
 // Declares one command's arguments. It keeps CLI11, which is slow to compile, in one file.
 // A name that starts with a dash is an option, and may go on to name its value: "--to DSN". Any
@@ -54,7 +54,7 @@ class Command {
   void action(std::function<int()> body);
 
   // All that has been declared.
-  [[nodiscard]] Usage usage() const;
+  [[nodiscard]] CommandUsage usage() const;
 
   // A value that lives as long as the parser.
   template <class State>

@@ -45,7 +45,7 @@ constexpr const char* completion_tail = R"(
 complete -o default -F _vsamt vsamt
 )";
 
-std::string completion_tables(const Usage& command) {
+std::string completion_tables(const CommandUsage& command) {
   std::vector<std::string> options = command.option_names();
   options.emplace_back("--help");
   std::string text = fmt::format("  options['{}']='{}'\n", command.words, join(options, " "));
@@ -61,13 +61,13 @@ std::string completion_tables(const Usage& command) {
       text += fmt::format("  values['{} {}']='{}'\n", command.words, option, choices);
     }
   }
-  for (const Usage& inner : command.commands) text += completion_tables(inner);
+  for (const CommandUsage& inner : command.commands) text += completion_tables(inner);
   return text;
 }
 
 }  // namespace
 
-std::string bash_completion(const Usage& program) {
+std::string bash_completion(const CommandUsage& program) {
   return completion_head + completion_tables(program) + completion_tail;
 }
 

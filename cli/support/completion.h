@@ -7,6 +7,6 @@
 namespace vsamt::cli {
 
 // A script for bash. It needs nothing from the bash-completion package.
-[[nodiscard]] std::string bash_completion(const Usage& program);
+[[nodiscard]] std::string bash_completion(const CommandUsage& program);
 
 }  // namespace vsamt::cli

@@ -15,7 +15,7 @@ namespace {
 using dictionary::Definitions;
 using dictionary::Kind;
 
-struct Options {
+struct DefinitionOptions {
   std::string database;
   std::vector<std::string> files;
   std::vector<std::string> names;
@@ -25,7 +25,7 @@ struct Options {
   bool json = false;
 };
 
-std::unique_ptr<protocol::Channel> connect_to_existing(const Options& options) {
+std::unique_ptr<protocol::Channel> connect_to_existing(const DefinitionOptions& options) {
   const runtime::Settings settings = runtime::load_settings(options.database);
   runtime::require_database(settings);
   return runtime::connect(settings);
@@ -63,12 +63,12 @@ std::string compile_report(const Definitions& definitions, const Diagnostics& di
   return json.close_object().text() + "\n";
 }
 
-int run_compile(const Options& options, const Compile& compile) {
+int run_compile(const DefinitionOptions& options, const Compile& compile) {
   std::vector<Source> sources;
   for (const std::string& file : options.files) sources.push_back(Source::read(file));
   const auto channel = runtime::connect(runtime::load_settings(options.database));
 
-  if (!options.check) channel->wait_for_turn(protocol::Channel::IfAbsent::leave);
+  if (!options.check) channel->exclude_writers(protocol::Channel::IfAbsent::leave);
   const bool has_schemas = !channel->names(Kind::schema).empty();
 
   Diagnostics diagnostics;
@@ -95,8 +95,8 @@ int run_compile(const Options& options, const Compile& compile) {
   return diagnostics.code();
 }
 
-void write_cell(JsonWriter& json, Column::Type type, const std::string& cell) {
-  if (type == Column::Type::words) {
+void write_cell(JsonWriter& json, ListColumn::Type type, const std::string& cell) {
+  if (type == ListColumn::Type::words) {
     json.open_array();
     for (const std::string_view word : split(cell, ' ')) {
       if (!word.empty()) json.string(word);
@@ -104,16 +104,16 @@ void write_cell(JsonWriter& json, Column::Type type, const std::string& cell) {
     json.close_array();
   } else if (cell.empty()) {
     json.null();
-  } else if (type == Column::Type::boolean) {
+  } else if (type == ListColumn::Type::boolean) {
     json.boolean(cell == "yes");
-  } else if (type == Column::Type::number) {
+  } else if (type == ListColumn::Type::number) {
     json.literal(cell);
   } else {
     json.string(cell);
   }
 }
 
-std::string as_json(const std::vector<Column>& columns, const Rows& rows) {
+std::string as_json(const std::vector<ListColumn>& columns, const Rows& rows) {
   JsonWriter json;
   json.open_array();
   for (const auto& row : rows) {
@@ -126,10 +126,10 @@ std::string as_json(const std::vector<Column>& columns, const Rows& rows) {
   return json.close_array().text() + "\n";
 }
 
-std::string as_table(const std::vector<Column>& columns, Rows rows) {
+std::string as_table(const std::vector<ListColumn>& columns, Rows rows) {
   if (rows.empty()) return {};
   auto& heading = *rows.emplace(rows.begin());
-  for (const Column& column : columns) heading.push_back(upper(column.name));
+  for (const ListColumn& column : columns) heading.push_back(upper(column.name));
   std::vector<std::size_t> widths(columns.size());
   for (const auto& row : rows) {
     for (std::size_t index = 0; index < row.size(); ++index) {
@@ -151,7 +151,7 @@ std::string as_table(const std::vector<Column>& columns, Rows rows) {
 
 void add_compile(Command& parent, const std::string& summary, Compile compile) {
   Command command = parent.subcommand("compile", summary);
-  auto& options = command.state<Options>();
+  auto& options = command.state<DefinitionOptions>();
   command.list("FILE", options.files, "Source files; - is standard input", Command::Need::required);
   command.flag("--check", options.check, "Report errors, and store nothing");
   command.flag("--listing", options.listing, "Print the numbered source with its messages");
@@ -164,7 +164,7 @@ void add_compile(Command& parent, const std::string& summary, Compile compile) {
 Command add_printer(Command& parent, const std::string& name, const std::string& summary,
                     TextOf text_of) {
   Command command = parent.subcommand(name, summary);
-  auto& options = command.state<Options>();
+  auto& options = command.state<DefinitionOptions>();
   command.text("NAME", options.name, "Its name", Command::Need::required);
   command.database(options.database);
   command.action([&options, text_of = std::move(text_of)] {
@@ -178,13 +178,13 @@ Command add_printer(Command& parent, const std::string& name, const std::string&
 
 Command add_delete(Command& parent, const std::string& summary, RemovalsFor removals_for) {
   Command command = parent.subcommand("delete", summary);
-  auto& options = command.state<Options>();
+  auto& options = command.state<DefinitionOptions>();
   command.list("NAME", options.names, "Their names. If one is refused, none is deleted",
                Command::Need::required);
   command.database(options.database);
   command.action([&options, removals_for = std::move(removals_for)] {
     const auto channel = connect_to_existing(options);
-    channel->wait_for_turn(protocol::Channel::IfAbsent::leave);
+    channel->exclude_writers(protocol::Channel::IfAbsent::leave);
     for (const std::string& name : options.names) {
       channel->define({.removals = removals_for(upper(name), *channel)});
     }
@@ -194,10 +194,10 @@ Command add_delete(Command& parent, const std::string& summary, RemovalsFor remo
   return command;
 }
 
-void add_list(Command& parent, const std::string& summary, std::vector<Column> columns,
+void add_list(Command& parent, const std::string& summary, std::vector<ListColumn> columns,
               std::function<Rows(dictionary::Dictionary&)> rows_of) {
   Command command = parent.subcommand("list", summary);
-  auto& options = command.state<Options>();
+  auto& options = command.state<DefinitionOptions>();
   command.flag("--json", options.json, "Print JSON");
   command.database(options.database);
   command.action([&options, columns = std::move(columns), rows_of = std::move(rows_of)] {

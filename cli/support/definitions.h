@@ -27,7 +27,7 @@ using RemovalsFor =
     std::function<std::vector<dictionary::Removal>(const std::string&, dictionary::Dictionary&)>;
 Command add_delete(Command& parent, const std::string& summary, RemovalsFor removals_for);
 
-struct Column {
+struct ListColumn {
   enum class Type { text, number, boolean, words };  // A cell of words is a JSON array.
 
   std::string name;
@@ -35,7 +35,7 @@ struct Column {
 };
 
 using Rows = std::vector<std::vector<std::string>>;
-void add_list(Command& parent, const std::string& summary, std::vector<Column> columns,
+void add_list(Command& parent, const std::string& summary, std::vector<ListColumn> columns,
               std::function<Rows(dictionary::Dictionary&)> rows_of);
 
 // The error for a name that is not among `known`. `what` is "schema", "FMT" or "TNT".

@@ -88,7 +88,7 @@ std::string roff_footer(const std::string& footer) {
   return in_example ? text + ".EE\n" : text;
 }
 
-std::string roff_command(const Usage& command) {
+std::string roff_command(const CommandUsage& command) {
   std::string text = fmt::format(".SS {} {}\n{}.\n", roff(command.words), roff(command.synopsis()),
                                  roff(command.summary));
   for (const Parameter& each : command.parameters) {
@@ -98,15 +98,15 @@ std::string roff_command(const Usage& command) {
                         each.repeats && !each.is_operand() ? " Repeatable." : "");
   }
   if (!command.footer.empty()) text += roff_footer(command.footer);
-  for (const Usage& inner : command.commands) text += roff_command(inner);
+  for (const CommandUsage& inner : command.commands) text += roff_command(inner);
   return text;
 }
 
 }  // namespace
 
-std::string man_page(const Usage& program) {
+std::string man_page(const CommandUsage& program) {
   std::string text = man_head;
-  for (const Usage& command : program.commands) text += roff_command(command);
+  for (const CommandUsage& command : program.commands) text += roff_command(command);
   return text + man_tail;
 }
 

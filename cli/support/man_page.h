@@ -7,6 +7,6 @@
 namespace vsamt::cli {
 
 // vsamt(1), in roff.
-[[nodiscard]] std::string man_page(const Usage& program);
+[[nodiscard]] std::string man_page(const CommandUsage& program);
 
 }  // namespace vsamt::cli

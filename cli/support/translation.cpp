@@ -16,16 +16,16 @@ void Translation::declare(Command& command) {
 }
 
 int Translation::run(const Translator& translator) const {
-  using schema::cobol::Format;
+  using schema::cobol::SourceFormat;
   if (fixed_ && free_) throw Error("give only one of --fixed and --free");
   if (migrate::same_file(source_, output_)) {
     throw Error(output_ + ": the translation would replace its source; name another file");
   }
   if (output_ != "-") runtime::refuse_database_file(runtime::load_settings(database_), output_);
   const Source source = Source::read(source_);
-  const Format format = fixed_  ? Format::fixed
-                        : free_ ? Format::free
-                                : schema::cobol::guess_format(source);
+  const SourceFormat format = fixed_  ? SourceFormat::fixed
+                              : free_ ? SourceFormat::free
+                                      : schema::cobol::guess_format(source);
   Diagnostics diagnostics;
   const std::string text = translator(source, format, diagnostics);
   std::fputs(diagnostics.text().c_str(), stderr);

@@ -12,7 +12,8 @@ namespace vsamt::cli {
 // What the commands that translate COBOL source share.
 class Translation {
  public:
-  using Translator = std::function<std::string(const Source&, schema::cobol::Format, Diagnostics&)>;
+  using Translator =
+      std::function<std::string(const Source&, schema::cobol::SourceFormat, Diagnostics&)>;
 
   void declare(Command& command);
 

@@ -28,22 +28,22 @@ std::string hanging(std::string lead, std::size_t indent, std::string_view text)
   return done + line + "\n";
 }
 
-bool takes_option(const Usage& command, const std::string& option) {
+bool takes_option(const CommandUsage& command, const std::string& option) {
   const std::vector<std::string> own = command.option_names();
   return std::find(own.begin(), own.end(), option) != own.end() ||
          std::any_of(command.commands.begin(), command.commands.end(),
-                     [&](const Usage& inner) { return takes_option(inner, option); });
+                     [&](const CommandUsage& inner) { return takes_option(inner, option); });
 }
 
 }  // namespace
 
-std::vector<std::string> Usage::command_names() const {
+std::vector<std::string> CommandUsage::command_names() const {
   std::vector<std::string> names;
-  for (const Usage& command : commands) names.push_back(command.name());
+  for (const CommandUsage& command : commands) names.push_back(command.name());
   return names;
 }
 
-std::vector<std::string> Usage::option_names() const {
+std::vector<std::string> CommandUsage::option_names() const {
   std::vector<std::string> names;
   for (const Parameter& each : parameters) {
     names.insert(names.end(), each.options.begin(), each.options.end());
@@ -51,7 +51,7 @@ std::vector<std::string> Usage::option_names() const {
   return names;
 }
 
-std::string Usage::synopsis() const {
+std::string CommandUsage::synopsis() const {
   if (!commands.empty()) return "COMMAND ...";
   std::string text = "[OPTION]...";
   for (const Parameter& each : parameters) {
@@ -65,12 +65,12 @@ std::string Usage::synopsis() const {
   return text;
 }
 
-std::string help_text(const Usage& command) {
+std::string help_text(const CommandUsage& command) {
   constexpr std::size_t command_column = 14;
   constexpr std::size_t parameter_column = 24;
   std::string text =
       fmt::format("{}\n\nUsage: {} {}\n\n", command.summary, command.words, command.synopsis());
-  for (const Usage& inner : command.commands) {
+  for (const CommandUsage& inner : command.commands) {
     text += hanging("  " + inner.name(), command_column, inner.summary);
   }
   for (const Parameter& each : command.parameters) {
@@ -91,7 +91,7 @@ std::string help_text(const Usage& command) {
   return text;
 }
 
-std::string stray_word(const Usage& command, const std::string& word) {
+std::string stray_word(const CommandUsage& command, const std::string& word) {
   const bool is_option = word.size() > 1 && word.starts_with('-');
   const std::string name = is_option ? word.substr(0, word.find('=')) : word;
   if (is_option && takes_option(command, name)) return name + " goes after the command's name";

@@ -17,12 +17,12 @@ struct Parameter {
   [[nodiscard]] bool is_operand() const { return options.empty(); }
 };
 
-struct Usage {
+struct CommandUsage {
   std::string words;  // "vsamt schema compile"
   std::string summary;
   std::string footer;
   std::vector<Parameter> parameters;  // Operands first.
-  std::vector<Usage> commands;
+  std::vector<CommandUsage> commands;
 
   [[nodiscard]] std::string name() const { return words.substr(words.rfind(' ') + 1); }
   [[nodiscard]] std::vector<std::string> command_names() const;
@@ -32,9 +32,9 @@ struct Usage {
   [[nodiscard]] std::string synopsis() const;
 };
 
-[[nodiscard]] std::string help_text(const Usage& command);
+[[nodiscard]] std::string help_text(const CommandUsage& command);
 
 // Why `word` has no place on the command's line, and what the user may have meant.
-[[nodiscard]] std::string stray_word(const Usage& command, const std::string& word);
+[[nodiscard]] std::string stray_word(const CommandUsage& command, const std::string& word);
 
 }  // namespace vsamt::cli

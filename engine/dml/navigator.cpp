@@ -61,7 +61,7 @@ const VerbRow& row_of(DmlVerb verb) { return verb_rows[raw(verb)]; }
 
 }  // namespace
 
-Navigator::Navigator(RunUnit& run_unit, std::shared_ptr<Binding> binding,
+Navigator::Navigator(DatabaseRunUnit& run_unit, std::shared_ptr<Binding> binding,
                      BeforeUpdate before_update)
     : run_unit_(run_unit),
       binding_(std::move(binding)),

@@ -19,7 +19,8 @@ class Navigator {
   // writer and before the verb has read anything. It may wait, and throw Error.
   using BeforeUpdate = std::function<void(const Binding&, const RecordType&)>;
 
-  Navigator(RunUnit& run_unit, std::shared_ptr<Binding> binding, BeforeUpdate before_update);
+  Navigator(DatabaseRunUnit& run_unit, std::shared_ptr<Binding> binding,
+            BeforeUpdate before_update);
 
   // Any verb but BIND RUN-UNIT. With `wait_to_write`, an area's default update mode does not make
   // the run unit the writer until a verb needs it. Throws Error, or store::Retry.
@@ -92,7 +93,7 @@ class Navigator {
   [[nodiscard]] Currency& currency() const { return binding_->currency; }
   [[nodiscard]] Found found_at(DbKey key) const { return {&network().type_of(key), key}; }
 
-  RunUnit& run_unit_;
+  DatabaseRunUnit& run_unit_;
   std::shared_ptr<Binding> binding_;
   BeforeUpdate before_update_;
   UsageModes modes_;

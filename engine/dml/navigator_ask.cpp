@@ -5,8 +5,8 @@
 
 namespace vsamt::engine {
 
+using schema::FindStep;
 using schema::Privilege;
-using schema::Step;
 using Kind = SetCurrency::Kind;
 
 Minor Navigator::keep() {
@@ -22,14 +22,14 @@ Minor Navigator::keep() {
 }
 
 Minor Navigator::accept() {
-  if (!set_ || request_->step == Step::current) {
+  if (!set_ || request_->step == FindStep::current) {
     Found found;
     return named_current(found) == Minor::ok ? shorten(found.key, reply_.accepted) : Minor::ok;
   }
   const SetCurrency place = currency().of(*set_);
   if (place.kind == Kind::none) return Minor::ok;
-  if (request_->step != Step::owner) {
-    const auto entry = neighbour(place, request_->step == Step::next);
+  if (request_->step != FindStep::owner) {
+    const auto entry = neighbour(place, request_->step == FindStep::next);
     if (entry) return shorten(entry->target, reply_.accepted);
   }
   if (!set_->owner) return Minor::ok;
@@ -53,32 +53,33 @@ Minor Navigator::test_member() {
 }
 
 Minor Navigator::return_entry() {
-  const Step step = request_->step;
+  const FindStep step = request_->step;
   const Membership& member = *set_->members.front();
   if (!scope().allows(*set_, Privilege::find)) return Minor::restricted;
   if (const Minor minor = check_ready(*set_->area); minor != Minor::ok) return minor;
-  if (!set_->indexed || (step == Step::using_key && set_->key_width == 0)) {
+  if (!set_->indexed || (step == FindStep::using_key && set_->key_width == 0)) {
     return Minor::format_does_not_fit;
   }
   SetCurrency place = currency().of(*set_);
-  const bool relative = step == Step::current || step == Step::next || step == Step::prior;
+  const bool relative =
+      step == FindStep::current || step == FindStep::next || step == FindStep::prior;
   if ((place.kind == Kind::none && (set_->owner || relative)) ||
-      (step == Step::current && place.kind != Kind::member)) {
+      (step == FindStep::current && place.kind != Kind::member)) {
     return Minor::no_current_of_set;
   }
 
   Minor result = Minor::ok;
   std::optional<FoundEntry> entry;
-  if (step == Step::current) {
+  if (step == FindStep::current) {
     entry = {place.entry, place.record};
-  } else if (step == Step::using_key) {
+  } else if (step == FindStep::using_key) {
     const Buffer wanted = search_key(member, place.entry);
     entry = neighbour({Kind::gap, DbKey::null, wanted}, true);
     if (!entry) currency().place_at_gap(*set_, wanted);
     if (!entry || !entry->key.starts_with(wanted)) result = Minor::not_found;
   } else {
     if (!relative) place.kind = Kind::owner;
-    entry = neighbour(place, step == Step::first || step == Step::next);
+    entry = neighbour(place, step == FindStep::first || step == FindStep::next);
     if (!entry) {
       const Serial owner = owner_in(*set_, place.entry);
       if (set_->owner) currency().watch_resets(*set_->owner);

@@ -7,8 +7,8 @@ namespace vsamt::engine {
 namespace {
 
 using schema::DmlVerb;
+using schema::FindStep;
 using schema::Privilege;
-using schema::Step;
 using store::Seek;
 using Kind = SetCurrency::Kind;
 
@@ -21,9 +21,9 @@ struct Walk {
 
 Walk walk_of(const schema::DmlRequest& request) {
   const std::int64_t number = request.number;
-  if (request.step == Step::nth) return {number > 0, false, number < 0 ? -number : number};
-  return {request.step == Step::first || request.step == Step::next,
-          request.step == Step::next || request.step == Step::prior, 1};
+  if (request.step == FindStep::nth) return {number > 0, false, number < 0 ? -number : number};
+  return {request.step == FindStep::first || request.step == FindStep::next,
+          request.step == FindStep::next || request.step == FindStep::prior, 1};
 }
 
 }  // namespace

@@ -41,7 +41,7 @@ void translate_links(const RecordType& type, Bytes links, bool to_ids, Buffer& o
   }
 }
 
-void write_definition(RunUnit& run_unit, const std::string& schema, Bytes piece) {
+void write_definition(DatabaseRunUnit& run_unit, const std::string& schema, Bytes piece) {
   using ObjectKind = store::Store::Kind;
   store::Store& store = run_unit.store();
   const auto stored_schema = take_item<Bytes>(piece);
@@ -91,7 +91,7 @@ void write_entries(const SetType& set, Bytes piece) {
 
 }  // namespace
 
-CopyReader::CopyReader(RunUnit& run_unit, const std::string& schema)
+CopyReader::CopyReader(DatabaseRunUnit& run_unit, const std::string& schema)
     : network_(run_unit.network(schema)) {
   if (!network_) throw Damage(run_unit.store().name(), "schema " + schema + " has no placement");
 }
@@ -154,7 +154,7 @@ Buffer CopyReader::entries() {
   return piece;
 }
 
-void write_copy(RunUnit& run_unit, const std::string& schema, Bytes piece) {
+void write_copy(DatabaseRunUnit& run_unit, const std::string& schema, Bytes piece) {
   const auto kind = take_item<PieceKind>(piece);
   const auto ordinal = take_item<std::size_t>(piece);
   if (kind == PieceKind::definition) return write_definition(run_unit, schema, piece);

@@ -13,7 +13,7 @@ namespace vsamt::engine {
 class CopyReader {
  public:
   // The transaction must last as long as this does.
-  CopyReader(RunUnit& run_unit, const std::string& schema);
+  CopyReader(DatabaseRunUnit& run_unit, const std::string& schema);
 
   // Nothing after the last piece.
   [[nodiscard]] std::optional<Buffer> next();
@@ -32,6 +32,6 @@ class CopyReader {
 };
 
 // Takes a CopyReader's pieces, in their order. It needs Access::define, and no such schema yet.
-void write_copy(RunUnit& run_unit, const std::string& schema, Bytes piece);
+void write_copy(DatabaseRunUnit& run_unit, const std::string& schema, Bytes piece);
 
 }  // namespace vsamt::engine

@@ -264,7 +264,7 @@ store::ObjectId create_index(store::Store& store, const schema::Schema& schema,
   return store.create(SpaceKind::index);
 }
 
-void install_schema(RunUnit& run_unit, const schema::Schema& schema) {
+void install_schema(DatabaseRunUnit& run_unit, const schema::Schema& schema) {
   store::Store& store = run_unit.store();
   const std::shared_ptr<const Network> old = run_unit.network(schema.name);
   const Placement placement = Restructuring(store, old.get(), schema).run();
@@ -273,7 +273,7 @@ void install_schema(RunUnit& run_unit, const schema::Schema& schema) {
   run_unit.check_bindings();
 }
 
-void drop_schema(RunUnit& run_unit, const std::string& name, bool discard_data) {
+void drop_schema(DatabaseRunUnit& run_unit, const std::string& name, bool discard_data) {
   const std::shared_ptr<const Network> old = run_unit.network(name);
   if (!old) return;
   for (const RecordType& type : old->records()) {

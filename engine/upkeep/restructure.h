@@ -10,10 +10,10 @@ namespace vsamt::engine {
 
 // Replaces any schema of the same name, and carries its data over: records are rewritten and sets
 // rebuilt only where their definitions changed. Refuses a change that would lose data.
-void install_schema(RunUnit& run_unit, const schema::Schema& schema);
+void install_schema(DatabaseRunUnit& run_unit, const schema::Schema& schema);
 
 // Refuses a schema that holds records, unless told to discard them.
-void drop_schema(RunUnit& run_unit, const std::string& name, bool discard_data);
+void drop_schema(DatabaseRunUnit& run_unit, const std::string& name, bool discard_data);
 
 // The index for the set or CALC key of this name, once the schema's records have their places.
 [[nodiscard]] store::ObjectId create_index(store::Store& store, const schema::Schema& schema,

@@ -9,27 +9,27 @@ namespace vsamt::frontend::cics {
 using protocol::Direction;
 using protocol::Feedback;
 
-File::Browse& File::find_browse(const Command& command, int detail) {
+File::Browse& File::find_browse(const ExecCommand& command, int detail) {
   const auto found = browses_.find(command.number("REQID"));
   if (found == browses_.end()) throw Response{Condition::invreq, detail};
-  if (command.verb() != Verb::endbr && addressing(command) != found->second.argument.by) {
+  if (command.verb() != CommandVerb::endbr && addressing(command) != found->second.argument.by) {
     throw Response{Condition::invreq, 37};
   }
   return found->second;
 }
 
-Bytes File::identifier(const Command& command, std::size_t key_length) const {
-  const Item field = command.required("RIDFLD");
+Bytes File::identifier(const ExecCommand& command, std::size_t key_length) const {
+  const CallItem field = command.required("RIDFLD");
   return {field.data(), addressing(command) == By::key ? key_length : field.size()};
 }
 
 void File::position(Browse& browse, Direction direction) const {
-  Strand& strand = *browse.strand;
+  FileString& string = *browse.string;
   browse.direction.reset();
-  aim(strand, browse.argument, protocol::Mode::sequential);
-  strand.rpl.options.direction = direction;
-  strand.rpl.options.last_record = browse.argument.highest && direction == Direction::backward;
-  const Feedback feedback = strand.point();
+  aim(string, browse.argument, protocol::Mode::sequential);
+  string.rpl.options.direction = direction;
+  string.rpl.options.last_record = browse.argument.highest && direction == Direction::backward;
+  const Feedback feedback = string.point();
   if (browse.argument.highest && !succeeded(feedback) && row_of(feedback).return_code == 8) {
     throw Response{Condition::endfile, 90};
   }
@@ -37,11 +37,11 @@ void File::position(Browse& browse, Direction direction) const {
   if (feedback == Feedback::bad_address && browse.argument.number == 0) {
     throw Response{Condition::notfnd, 80};
   }
-  strand.require(feedback);
+  string.require(feedback);
   browse.direction = direction;
 }
 
-void File::send_browse(const Command& command, Browse& browse) {
+void File::send_browse(const ExecCommand& command, Browse& browse) {
   browse.argument = argument_of(command);
   browse.argument.at_or_after = !command.has("EQUAL");
   browse.identifier = identifier(command, browse.argument.key.size());
@@ -49,28 +49,28 @@ void File::send_browse(const Command& command, Browse& browse) {
   if (!browse.argument.highest) position(browse, Direction::forward);
 }
 
-Response File::start_browse(const Command& command) {
+Response File::start_browse(const ExecCommand& command) {
   allow(Operation::browse);
   const std::int64_t id = command.number("REQID");
   if (browses_.contains(id)) return {Condition::invreq, 33};
-  Browse browse{.strand = &opened(reader_).borrow()};
+  Browse browse{.string = &opened(reader_).borrow()};
   try {
     send_browse(command, browse);
   } catch (const Response&) {
-    reader_.give_back(*browse.strand);
+    reader_.give_back(*browse.string);
     throw;
   }
   browses_.emplace(id, std::move(browse));
   return {};
 }
 
-Response File::reset_browse(const Command& command) {
+Response File::reset_browse(const ExecCommand& command) {
   allow(Operation::browse);
   send_browse(command, find_browse(command, 36));
   return {};
 }
 
-bool File::takes_new_key_length(const Command& command, Browse& browse) const {
+bool File::takes_new_key_length(const ExecCommand& command, Browse& browse) const {
   Argument& argument = browse.argument;
   if (argument.by != By::key) return false;
   const auto whole = static_cast<std::int64_t>(key_length_);
@@ -84,7 +84,7 @@ bool File::takes_new_key_length(const Command& command, Browse& browse) const {
   return true;
 }
 
-Response File::read_browse(const Command& command, Direction direction) {
+Response File::read_browse(const ExecCommand& command, Direction direction) {
   allow(Operation::browse);
   Browse& browse = find_browse(command, direction == Direction::forward ? 34 : 41);
   if (direction == Direction::backward && browse.argument.generic) return {Condition::invreq, 24};
@@ -97,22 +97,22 @@ Response File::read_browse(const Command& command, Direction direction) {
     browse.identifier = identifier(command, browse.argument.key.size());
     position(browse, direction);
   }
-  Strand& strand = *browse.strand;
-  strand.rpl.key = {};
-  strand.rpl.options.last_record = false;
-  const Feedback feedback = strand.get();
+  FileString& string = *browse.string;
+  string.rpl.key = {};
+  string.rpl.options.last_record = false;
+  const Feedback feedback = string.get();
   if (feedback == Feedback::end_of_data) return {Condition::endfile, 90};
   if (!succeeded(feedback)) browse.direction.reset();
-  strand.require(feedback);
+  string.require(feedback);
 
-  const Response response = deliver(command, strand, feedback);
-  set_identifier(command, strand, strand.record());
+  const Response response = deliver(command, string, feedback);
+  set_identifier(command, string, string.record());
   browse.identifier = identifier(command, key_length_);
   return response;
 }
 
-Response File::end_browse(const Command& command) {
-  reader_.give_back(*find_browse(command, 35).strand);
+Response File::end_browse(const ExecCommand& command) {
+  reader_.give_back(*find_browse(command, 35).string);
   browses_.erase(command.number("REQID"));
   return {};
 }

@@ -39,11 +39,11 @@ cob_field as_number(const cob_field* field, std::size_t width, cob_field_attr& p
 
 }  // namespace
 
-std::string_view Item::name(std::size_t length) const {
+std::string_view CallItem::name(std::size_t length) const {
   return trim_right({data(), std::min(length, size())});
 }
 
-std::int64_t Item::number() const {
+std::int64_t CallItem::number() const {
   if (!is_binary(field_)) return VSAMT_STOCK(cob_get_llint)(field_);
   Buffer bytes(data(), size());
   if (is_little_endian(field_)) std::reverse(bytes.begin(), bytes.end());
@@ -52,7 +52,7 @@ std::int64_t Item::number() const {
   return static_cast<std::int64_t>(load_big_endian(bytes));
 }
 
-void Item::set_number(std::int64_t value) const {
+void CallItem::set_number(std::int64_t value) const {
   if (!is_writable()) return;
   if (is_binary(field_)) {
     store_big_endian(data(), size(), static_cast<std::uint64_t>(value));
@@ -65,33 +65,33 @@ void Item::set_number(std::int64_t value) const {
   VSAMT_STOCK(cob_move)(&source, field_);
 }
 
-std::int64_t Item::packed(std::size_t width) const {
+std::int64_t CallItem::packed(std::size_t width) const {
   cob_field_attr form{};
   cob_field field = as_number(field_, width, form);
-  return Item(&field).number();
+  return CallItem(&field).number();
 }
 
-void Item::set_packed(std::int64_t value, std::size_t width) const {
+void CallItem::set_packed(std::int64_t value, std::size_t width) const {
   if (!is_writable()) return;
   cob_field_attr form{};
   cob_field field = as_number(field_, width, form);
-  Item(&field).set_number(value);
+  CallItem(&field).set_number(value);
 }
 
-void Item::set_bytes(Bytes bytes) const {
+void CallItem::set_bytes(Bytes bytes) const {
   if (is_writable() && !bytes.empty()) std::memmove(data(), bytes.data(), bytes.size());
 }
 
-void Item::set_text(std::string_view text, std::size_t width) const {
+void CallItem::set_text(std::string_view text, std::size_t width) const {
   if (!field_) return;
   std::string padded(text);
   padded.resize(std::min(width, size()), ' ');
   set_bytes(padded);
 }
 
-Command::Command(std::span<cob_field* const> items) {
+ExecCommand::ExecCommand(std::span<cob_field* const> items) {
   if (items.empty() || !items[0]) throw malformed_call("names no command");
-  const Item words{items[0]};
+  const CallItem words{items[0]};
   std::string_view text(words.data(), words.size());
   const auto next_word = [&] {
     const std::string_view word = text.substr(0, text.find(' '));
@@ -101,7 +101,7 @@ Command::Command(std::span<cob_field* const> items) {
   if (next_word() != schema::cics::interface_version) throw malformed_call("is of a later release");
   name_ = next_word();
   if (const auto* row = schema::cics::find_command(name_)) verb_ = row->verb;
-  if (name_ == "ENTER") verb_ = Verb::enter;
+  if (name_ == "ENTER") verb_ = CommandVerb::enter;
 
   options_.reserve(items.size() + 2);
   for (std::size_t next = 1; !text.empty();) {
@@ -110,7 +110,7 @@ Command::Command(std::span<cob_field* const> items) {
     Option& option = options_.emplace_back(Option{.name = word.substr(0, mark)});
     if (word.ends_with('=')) {
       if (next == items.size() || !items[next]) throw malformed_call("lacks an item");
-      option.item = Item(items[next++]);
+      option.item = CallItem(items[next++]);
       if (!option.item.data()) {
         throw Abend{"ASRA", fmt::format("the {} item of {} has no address", option.name, title())};
       }
@@ -120,49 +120,49 @@ Command::Command(std::span<cob_field* const> items) {
   }
 }
 
-std::string Command::title() const {
+std::string ExecCommand::title() const {
   std::string text(name_.substr(name_.starts_with('?') ? 1 : 0));
   std::replace(text.begin(), text.end(), '-', ' ');
   return text;
 }
 
-const Command::Option* Command::find(std::string_view option) const {
+const ExecCommand::Option* ExecCommand::find(std::string_view option) const {
   for (const Option& given : options_) {
     if (given.name == option) return &given;
   }
   return nullptr;
 }
 
-Item Command::item(std::string_view option) const {
+CallItem ExecCommand::item(std::string_view option) const {
   const Option* given = find(option);
-  return given ? given->item : Item();
+  return given ? given->item : CallItem();
 }
 
-Item Command::required(std::string_view option) const {
-  if (const Item given = item(option)) return given;
+CallItem ExecCommand::required(std::string_view option) const {
+  if (const CallItem given = item(option)) return given;
   throw malformed_call(fmt::format("lacks {}", option));
 }
 
-std::int64_t Command::number(std::string_view option, std::int64_t absent) const {
-  const Item given = item(option);
+std::int64_t ExecCommand::number(std::string_view option, std::int64_t absent) const {
+  const CallItem given = item(option);
   return given ? given.number() : absent;
 }
 
-std::int64_t Command::length_for(std::string_view option) const {
-  const Item area = item(option);
+std::int64_t ExecCommand::length_for(std::string_view option) const {
+  const CallItem area = item(option);
   return number("LENGTH", area ? static_cast<std::int64_t>(area.size()) : 0);
 }
 
-Bytes Command::data(std::string_view option, std::size_t least, std::size_t most,
-                    int detail) const {
+Bytes ExecCommand::data(std::string_view option, std::size_t least, std::size_t most,
+                        int detail) const {
   const auto length = static_cast<std::size_t>(length_for(option));
   if (length < least || length > most) throw Response{Condition::lengerr, detail};
   return {required(option).data(), length};
 }
 
-bool Command::deliver(Bytes data, std::int64_t room) const {
+bool ExecCommand::deliver(Bytes data, std::int64_t room) const {
   item("LENGTH").set_number(static_cast<std::int64_t>(data.size()));
-  if (const Item pointer = item("SET")) {
+  if (const CallItem pointer = item("SET")) {
     const char* const address = data.data();
     if (pointer.size() != sizeof address) throw Abend{"ASRA", "the item of SET is not a POINTER"};
     pointer.set_bytes({reinterpret_cast<const char*>(&address), sizeof address});

@@ -13,8 +13,8 @@
 // One EXEC CICS command as a program passes it, and the ways in which it can end.
 namespace vsamt::frontend::cics {
 
+using schema::cics::CommandVerb;
 using schema::cics::Condition;
-using schema::cics::Verb;
 
 // Returned, or thrown to cut a command short.
 struct Response {
@@ -35,10 +35,10 @@ struct Abend {
 inline constexpr std::string_view failed_syncpoint = "ASP3";
 
 // A program's data item. As in CICS, a length that the program gives is trusted to fit it.
-class Item {
+class CallItem {
  public:
-  Item() = default;
-  explicit Item(cob_field* field) : field_(field) {}
+  CallItem() = default;
+  explicit CallItem(cob_field* field) : field_(field) {}
 
   explicit operator bool() const { return field_ != nullptr; }
   [[nodiscard]] char* data() const { return reinterpret_cast<char*>(field_->data); }
@@ -65,30 +65,30 @@ class Item {
   cob_field* field_ = nullptr;
 };
 
-class Command {
+class ExecCommand {
  public:
   struct Option {
     std::string_view name;
-    Item item;
+    CallItem item;
     int label = 0;
   };
 
   // Takes the items of a CALL; translate/cics/language.h has their form. Throws Abend.
-  explicit Command(std::span<cob_field* const> items);
+  explicit ExecCommand(std::span<cob_field* const> items);
 
   [[nodiscard]] std::string_view name() const { return name_; }
   [[nodiscard]] std::string title() const;
 
   // Nothing if the command is not supported.
-  [[nodiscard]] std::optional<Verb> verb() const { return verb_; }
+  [[nodiscard]] std::optional<CommandVerb> verb() const { return verb_; }
 
   [[nodiscard]] const std::vector<Option>& options() const { return options_; }
   [[nodiscard]] const Option* find(std::string_view option) const;
   [[nodiscard]] bool has(std::string_view option) const { return find(option) != nullptr; }
-  [[nodiscard]] Item item(std::string_view option) const;
+  [[nodiscard]] CallItem item(std::string_view option) const;
 
   // Throws Abend if the option is absent.
-  [[nodiscard]] Item required(std::string_view option) const;
+  [[nodiscard]] CallItem required(std::string_view option) const;
 
   [[nodiscard]] std::int64_t number(std::string_view option, std::int64_t absent = 0) const;
 
@@ -105,7 +105,7 @@ class Command {
 
  private:
   std::string_view name_;
-  std::optional<Verb> verb_;
+  std::optional<CommandVerb> verb_;
   std::vector<Option> options_;
 };
 

@@ -29,7 +29,7 @@ File::File(RunUnit& run_unit, std::string name, const FileDefinition& definition
       reader_(run_unit, false),
       writer_(run_unit, true) {}
 
-Response File::execute(const Command& command) {
+Response File::execute(const ExecCommand& command) {
   if (definition_.status == FileDefinition::Status::disabled) return {Condition::disabled, 50};
   if (definition_.status == FileDefinition::Status::closed) return {Condition::notopen, 60};
 
@@ -56,26 +56,26 @@ void File::end_unit_of_work() {
   writer_.recall();
 }
 
-Response File::dispatch(const Command& command) {
-  switch (command.verb().value_or(Verb::endbr)) {
-    case Verb::read:
+Response File::dispatch(const ExecCommand& command) {
+  switch (command.verb().value_or(CommandVerb::endbr)) {
+    case CommandVerb::read:
       return command.has("UPDATE") || command.has("TOKEN") ? read_for_update(command)
                                                            : read(command);
-    case Verb::write:
+    case CommandVerb::write:
       return write(command);
-    case Verb::rewrite:
+    case CommandVerb::rewrite:
       return rewrite(command);
-    case Verb::erase:
+    case CommandVerb::erase:
       return erase(command);
-    case Verb::unlock:
+    case CommandVerb::unlock:
       return unlock(command);
-    case Verb::startbr:
+    case CommandVerb::startbr:
       return start_browse(command);
-    case Verb::resetbr:
+    case CommandVerb::resetbr:
       return reset_browse(command);
-    case Verb::readnext:
+    case CommandVerb::readnext:
       return read_browse(command, protocol::Direction::forward);
-    case Verb::readprev:
+    case CommandVerb::readprev:
       return read_browse(command, protocol::Direction::backward);
     default:
       return end_browse(command);
@@ -89,7 +89,7 @@ void File::allow(Operation operation) const {
   if (!implied && !allowed.contains(operation)) throw invalid(20);
 }
 
-Opening& File::opened(Opening& opening) {
+RegionAcb& File::opened(RegionAcb& opening) {
   if (opening.acb().is_open()) return opening;
   if (opening.open(name_, dd_) != protocol::AcbError::none) {
     report(fmt::format("file {} cannot be opened: {}", name_, opening.acb().message()));
@@ -108,12 +108,12 @@ Buffer File::key_of(Bytes record) const {
   return key;
 }
 
-File::By File::addressing(const Command& command) {
+File::By File::addressing(const ExecCommand& command) {
   if (command.has("RBA") || command.has("XRBA")) return By::address;
   return command.has("RRN") ? By::slot : By::key;
 }
 
-File::Argument File::argument_of(const Command& command) const {
+File::Argument File::argument_of(const ExecCommand& command) const {
   Argument argument{.by = addressing(command), .at_or_after = command.has("GTEQ")};
   const bool numbered = table_.organization == Organization::rrds && !table_.path;
   if (argument.by != By::address && numbered != (argument.by == By::slot)) {
@@ -132,8 +132,8 @@ File::Argument File::argument_of(const Command& command) const {
   return argument;
 }
 
-void File::read_identifier(const Command& command, Argument& argument) const {
-  const Item field = command.required("RIDFLD");
+void File::read_identifier(const ExecCommand& command, Argument& argument) const {
+  const CallItem field = command.required("RIDFLD");
   if (argument.by == By::key) {
     argument.key.assign(field.data(), argument.key.size());
     argument.highest =
@@ -146,21 +146,22 @@ void File::read_identifier(const Command& command, Argument& argument) const {
   argument.highest = argument.number == highest;
 }
 
-void File::set_identifier(const Command& command, const Strand& strand, Bytes record) const {
-  const Item field = command.required("RIDFLD");
+void File::set_identifier(const ExecCommand& command, const FileString& string,
+                          Bytes record) const {
+  const CallItem field = command.required("RIDFLD");
   const By by = addressing(command);
   if (by == By::key) return field.set_bytes(key_of(record));
-  const std::uint64_t number = by == By::slot ? strand.rpl.slot() : raw(strand.rpl.rba());
+  const std::uint64_t number = by == By::slot ? string.rpl.slot() : raw(string.rpl.rba());
   if (number > std::numeric_limits<std::uint32_t>::max() && !command.has("XRBA")) {
     throw Abend{"AEIU", name_ + ": the record's RBA does not fit four bytes; use XRBA"};
   }
   field.set_number(static_cast<std::int64_t>(number));
 }
 
-void File::aim(Strand& strand, const Argument& argument, Mode mode) const {
+void File::aim(FileString& string, const Argument& argument, Mode mode) const {
   using protocol::Addressing;
   using protocol::Search;
-  Rpl& rpl = strand.rpl;
+  Rpl& rpl = string.rpl;
   rpl.options = {.addressing = argument.by == By::address ? Addressing::address : Addressing::key,
                  .mode = mode,
                  .search = argument.at_or_after && argument.by != By::address ? Search::at_or_after
@@ -175,14 +176,15 @@ void File::aim(Strand& strand, const Argument& argument, Mode mode) const {
   }
 }
 
-void File::check_length_given(const Command& command) const {
+void File::check_length_given(const ExecCommand& command) const {
   if (is_variable() && command.has("NOLENGTH") && !command.has("LENGTH") && !command.has("SET")) {
     throw Response{Condition::lengerr, 10};
   }
 }
 
-Response File::deliver(const Command& command, const Strand& strand, Feedback feedback) const {
-  const Bytes record = strand.record();
+Response File::deliver(const ExecCommand& command, const FileString& string,
+                       Feedback feedback) const {
+  const Bytes record = string.record();
   const auto size = static_cast<std::int64_t>(record.size());
   const std::int64_t room =
       command.has("NOLENGTH") ? command.number("LENGTH", size) : command.length_for("INTO");
@@ -193,7 +195,7 @@ Response File::deliver(const Command& command, const Strand& strand, Feedback fe
 }
 
 // CICS writes a record of the wrong length all the same, and then says so.
-Response File::fit_record(const Command& command, Buffer& record) const {
+Response File::fit_record(const ExecCommand& command, Buffer& record) const {
   check_length_given(command);
   const std::int64_t most = table_.record_length;
   const std::int64_t length =
@@ -206,40 +208,40 @@ Response File::fit_record(const Command& command, Buffer& record) const {
   return length != most ? wrong : Response{};
 }
 
-Response File::read(const Command& command) {
+Response File::read(const ExecCommand& command) {
   allow(Operation::read);
-  Strand& strand = opened(reader_).direct();
+  FileString& string = opened(reader_).direct();
   const Argument argument = argument_of(command);
   check_length_given(command);
-  aim(strand, argument, Mode::direct);
-  const Feedback feedback = strand.get();
-  strand.require(feedback);
-  return deliver(command, strand, feedback);
+  aim(string, argument, Mode::direct);
+  const Feedback feedback = string.get();
+  string.require(feedback);
+  return deliver(command, string, feedback);
 }
 
-Response File::read_for_update(const Command& command) {
+Response File::read_for_update(const ExecCommand& command) {
   allow(Operation::update);
-  const Item token = command.item("TOKEN");
+  const CallItem token = command.item("TOKEN");
   if (!token && holds_.contains(0)) return invalid(28);
   opened(writer_);
   const Argument argument = argument_of(command);
   check_length_given(command);
-  Strand& strand = writer_.borrow();
-  aim(strand, argument, Mode::direct);
-  strand.rpl.options.intent = Intent::update;
-  const Feedback feedback = strand.get();
-  strand.rpl.key = {};
-  if (!succeeded(feedback)) writer_.give_back(strand);
-  strand.require(feedback);
+  FileString& string = writer_.borrow();
+  aim(string, argument, Mode::direct);
+  string.rpl.options.intent = Intent::update;
+  const Feedback feedback = string.get();
+  string.rpl.key = {};
+  if (!succeeded(feedback)) writer_.give_back(string);
+  string.require(feedback);
 
   constexpr std::int64_t most_tokens = 99'999'999;  // What PIC S9(8) holds.
   if (token) last_token_ = last_token_ % most_tokens + 1;
   token.set_number(last_token_);
-  holds_[token ? last_token_ : 0] = &strand;
-  return deliver(command, strand, feedback);
+  holds_[token ? last_token_ : 0] = &string;
+  return deliver(command, string, feedback);
 }
 
-Response File::write(const Command& command) {
+Response File::write(const ExecCommand& command) {
   allow(Operation::add);
   opened(writer_);
   const Argument argument = argument_of(command);
@@ -252,30 +254,31 @@ Response File::write(const Command& command) {
     mass_insert_ = &writer_.borrow();
     mass_insert_->release();
   }
-  Strand& strand = in_order ? *mass_insert_ : writer_.direct();
-  aim(strand, argument, in_order ? Mode::sequential : Mode::direct);
-  strand.require(strand.put(record));
-  if (argument.by == By::address) set_identifier(command, strand, record);
+  FileString& string = in_order ? *mass_insert_ : writer_.direct();
+  aim(string, argument, in_order ? Mode::sequential : Mode::direct);
+  string.require(string.put(record));
+  if (argument.by == By::address) set_identifier(command, string, record);
   return fit;
 }
 
-std::map<std::int64_t, Strand*>::iterator File::find_hold(const Command& command, int detail) {
+std::map<std::int64_t, FileString*>::iterator File::find_hold(const ExecCommand& command,
+                                                              int detail) {
   const auto hold = holds_.find(command.number("TOKEN"));
   if (command.has("TOKEN") && (hold == holds_.end() || hold->first == 0)) throw invalid(47);
   if (hold == holds_.end()) throw invalid(detail);
   return hold;
 }
 
-void File::finish_update(std::map<std::int64_t, Strand*>::iterator hold, Feedback feedback) {
-  Strand& strand = *hold->second;
+void File::finish_update(std::map<std::int64_t, FileString*>::iterator hold, Feedback feedback) {
+  FileString& string = *hold->second;
   if (succeeded(feedback) || row_of(feedback).position[raw(Mode::direct)] == 'L') {
-    writer_.give_back(strand);
+    writer_.give_back(string);
     holds_.erase(hold);
   }
-  strand.require(feedback);
+  string.require(feedback);
 }
 
-Response File::rewrite(const Command& command) {
+Response File::rewrite(const ExecCommand& command) {
   allow(Operation::update);
   const auto hold = find_hold(command, 30);
   Buffer record;
@@ -284,7 +287,7 @@ Response File::rewrite(const Command& command) {
   return fit;
 }
 
-Response File::erase(const Command& command) {
+Response File::erase(const ExecCommand& command) {
   allow(Operation::erase);
   opened(writer_);
   if (table_.organization == Organization::esds) return invalid(21);
@@ -294,10 +297,10 @@ Response File::erase(const Command& command) {
   return {};
 }
 
-Response File::erase_by_identifier(const Command& command) {
+Response File::erase_by_identifier(const ExecCommand& command) {
   if (command.has("GENERIC") && table_.organization != Organization::ksds) return invalid(22);
   const Argument argument = argument_of(command);
-  const Item total = command.item("NUMREC");
+  const CallItem total = command.item("NUMREC");
   total.set_number(0);
 
   // Programs often name the record that they have just read for update.
@@ -308,20 +311,20 @@ Response File::erase_by_identifier(const Command& command) {
     total.set_number(1);
     return {};
   }
-  Strand& strand = writer_.direct();
-  aim(strand, argument, Mode::direct);
-  strand.rpl.options.intent = Intent::update;
-  strand.rpl.options.internal = true;
+  FileString& string = writer_.direct();
+  aim(string, argument, Mode::direct);
+  string.rpl.options.intent = Intent::update;
+  string.rpl.options.internal = true;
   for (std::int64_t count = 1;; ++count) {
-    const Feedback found = strand.get();
+    const Feedback found = string.get();
     if (found == Feedback::not_found && count > 1) return {};
-    strand.require(found);
-    const Feedback erased = strand.erase();
+    string.require(found);
+    const Feedback erased = string.erase();
     if (!succeeded(erased)) {
-      const std::string cause = strand.rpl.message();
-      strand.release();
+      const std::string cause = string.rpl.message();
+      string.release();
       if (!cause.empty()) report(fmt::format("{}: {}", name_, cause));
-      strand.require(erased);
+      string.require(erased);
     }
     total.set_number(count);
     if (argument.generic) continue;
@@ -329,7 +332,7 @@ Response File::erase_by_identifier(const Command& command) {
   }
 }
 
-Response File::unlock(const Command& command) {
+Response File::unlock(const ExecCommand& command) {
   if (command.has("TOKEN") || holds_.contains(0)) {
     const auto hold = find_hold(command, 0);
     hold->second->release();

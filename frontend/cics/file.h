@@ -17,7 +17,7 @@ class File {
   File(RunUnit& run_unit, std::string name, const FileDefinition& definition, Dd dd);
 
   // Throws Response or Abend.
-  [[nodiscard]] Response execute(const Command& command);
+  [[nodiscard]] Response execute(const ExecCommand& command);
 
   // After a commit or a rollback: holds, browses and a mass insert have ended.
   void end_unit_of_work();
@@ -36,58 +36,60 @@ class File {
   };
 
   struct Browse {
-    Strand* strand = nullptr;
+    FileString* string = nullptr;
     Argument argument;                             // Where it was last sent.
     std::optional<protocol::Direction> direction;  // Nothing while it has no position.
     Buffer identifier;                             // RIDFLD as it was last seen or set.
   };
 
   // file.cpp
-  Response dispatch(const Command& command);
+  Response dispatch(const ExecCommand& command);
   void allow(Operation operation) const;
-  Opening& opened(Opening& opening);
+  RegionAcb& opened(RegionAcb& opening);
   [[nodiscard]] bool is_variable() const { return table_.variable || definition_.any_length; }
   [[nodiscard]] Buffer key_of(Bytes record) const;
-  [[nodiscard]] static By addressing(const Command& command);
-  [[nodiscard]] Argument argument_of(const Command& command) const;
-  void read_identifier(const Command& command, Argument& argument) const;
-  void set_identifier(const Command& command, const Strand& strand, Bytes record) const;
-  void aim(Strand& strand, const Argument& argument, protocol::Mode mode) const;
-  void check_length_given(const Command& command) const;
-  Response deliver(const Command& command, const Strand& strand, protocol::Feedback feedback) const;
-  Response fit_record(const Command& command, Buffer& record) const;
-  Response read(const Command& command);
-  Response read_for_update(const Command& command);
-  Response write(const Command& command);
-  Response rewrite(const Command& command);
-  Response erase(const Command& command);
-  Response erase_by_identifier(const Command& command);
-  Response unlock(const Command& command);
-  std::map<std::int64_t, Strand*>::iterator find_hold(const Command& command, int detail);
-  void finish_update(std::map<std::int64_t, Strand*>::iterator hold, protocol::Feedback feedback);
+  [[nodiscard]] static By addressing(const ExecCommand& command);
+  [[nodiscard]] Argument argument_of(const ExecCommand& command) const;
+  void read_identifier(const ExecCommand& command, Argument& argument) const;
+  void set_identifier(const ExecCommand& command, const FileString& string, Bytes record) const;
+  void aim(FileString& string, const Argument& argument, protocol::Mode mode) const;
+  void check_length_given(const ExecCommand& command) const;
+  Response deliver(const ExecCommand& command, const FileString& string,
+                   protocol::Feedback feedback) const;
+  Response fit_record(const ExecCommand& command, Buffer& record) const;
+  Response read(const ExecCommand& command);
+  Response read_for_update(const ExecCommand& command);
+  Response write(const ExecCommand& command);
+  Response rewrite(const ExecCommand& command);
+  Response erase(const ExecCommand& command);
+  Response erase_by_identifier(const ExecCommand& command);
+  Response unlock(const ExecCommand& command);
+  std::map<std::int64_t, FileString*>::iterator find_hold(const ExecCommand& command, int detail);
+  void finish_update(std::map<std::int64_t, FileString*>::iterator hold,
+                     protocol::Feedback feedback);
 
   // browse.cpp
-  Response start_browse(const Command& command);
-  Response reset_browse(const Command& command);
-  Response read_browse(const Command& command, protocol::Direction direction);
-  Response end_browse(const Command& command);
-  Browse& find_browse(const Command& command, int detail);
-  void send_browse(const Command& command, Browse& browse);
+  Response start_browse(const ExecCommand& command);
+  Response reset_browse(const ExecCommand& command);
+  Response read_browse(const ExecCommand& command, protocol::Direction direction);
+  Response end_browse(const ExecCommand& command);
+  Browse& find_browse(const ExecCommand& command, int detail);
+  void send_browse(const ExecCommand& command, Browse& browse);
   void position(Browse& browse, protocol::Direction direction) const;
-  bool takes_new_key_length(const Command& command, Browse& browse) const;
-  [[nodiscard]] Bytes identifier(const Command& command, std::size_t key_length) const;
+  bool takes_new_key_length(const ExecCommand& command, Browse& browse) const;
+  [[nodiscard]] Bytes identifier(const ExecCommand& command, std::size_t key_length) const;
 
   std::string name_;
   const FileDefinition& definition_;
   Dd dd_;
-  Opening reader_;
-  Opening writer_;
+  RegionAcb reader_;
+  RegionAcb writer_;
   dictionary::Fmt table_;  // Once open.
   std::size_t key_length_ = 0;
-  bool in_use_ = false;                    // By this unit of work.
-  std::map<std::int64_t, Strand*> holds_;  // By TOKEN; 0 is the one without.
+  bool in_use_ = false;                        // By this unit of work.
+  std::map<std::int64_t, FileString*> holds_;  // By TOKEN; 0 is the one without.
   std::int64_t last_token_ = 0;
-  Strand* mass_insert_ = nullptr;
+  FileString* mass_insert_ = nullptr;
   std::map<std::int64_t, Browse> browses_;  // By REQID.
 };
 

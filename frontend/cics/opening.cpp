@@ -9,7 +9,7 @@ namespace vsamt::frontend::cics {
 using protocol::AcbError;
 using protocol::Feedback;
 
-Feedback Strand::checked(Feedback feedback) const {
+Feedback FileString::checked(Feedback feedback) const {
   if (feedback != Feedback::held) return feedback;
   const std::string& file = rpl.acb().dd_name();
   if (!rpl.message().empty()) throw Abend{"AFCF", file + ": " + rpl.message()};
@@ -17,7 +17,7 @@ Feedback Strand::checked(Feedback feedback) const {
   throw Abend{"AFCG", file + ": the task already holds this record; REWRITE or UNLOCK it first"};
 }
 
-void Strand::require(Feedback feedback) const {
+void FileString::require(Feedback feedback) const {
   if (succeeded(feedback)) return;
   if (!rpl.message().empty()) report(fmt::format("{}: {}", rpl.acb().dd_name(), rpl.message()));
   switch (feedback) {
@@ -34,7 +34,7 @@ void Strand::require(Feedback feedback) const {
   }
 }
 
-AcbError Opening::open(const std::string& name, const Dd& dd) {
+AcbError RegionAcb::open(const std::string& name, const Dd& dd) {
   if (acb_.is_open()) return AcbError::none;
   const AcbError error = acb_.open(name, dd,
                                    {.output = output_,
@@ -42,29 +42,29 @@ AcbError Opening::open(const std::string& name, const Dd& dd) {
                                     .skip_load_mode = output_,
                                     .accept_unloaded = true});
   if (error == AcbError::in_use) throw Abend{"AFCF", name + ": " + acb_.message()};
-  if (error == AcbError::none) strands_.emplace_back(acb_);
+  if (error == AcbError::none) strings_.emplace_back(acb_);
   return error;
 }
 
-void Opening::close() {
+void RegionAcb::close() {
   // The ACB goes first, so that the RPLs have no request to end.
   static_cast<void>(acb_.close());
   spare_.clear();
-  strands_.clear();
+  strings_.clear();
 }
 
-Strand& Opening::borrow() {
-  if (spare_.empty()) return strands_.emplace_back(acb_);
-  Strand& strand = *spare_.back();
+FileString& RegionAcb::borrow() {
+  if (spare_.empty()) return strings_.emplace_back(acb_);
+  FileString& string = *spare_.back();
   spare_.pop_back();
-  return strand;
+  return string;
 }
 
-void Opening::recall() {
-  if (spare_.size() + 1 >= strands_.size()) return;
+void RegionAcb::recall() {
+  if (spare_.size() + 1 >= strings_.size()) return;
   if (output_) static_cast<void>(acb_.close_temporarily());
   spare_.clear();
-  for (std::size_t index = 1; index < strands_.size(); ++index) give_back(strands_[index]);
+  for (std::size_t index = 1; index < strings_.size(); ++index) give_back(strings_[index]);
 }
 
 }  // namespace vsamt::frontend::cics

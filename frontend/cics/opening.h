@@ -10,8 +10,8 @@
 namespace vsamt::frontend::cics {
 
 // An RPL with an area that holds its last record.
-struct Strand {
-  explicit Strand(Acb& acb) : rpl(acb), area(acb.facts().fmt.record_length, '\0') {}
+struct FileString {
+  explicit FileString(Acb& acb) : rpl(acb), area(acb.facts().fmt.record_length, '\0') {}
 
   // Each throws Abend if the task lost a wait for a lock.
   [[nodiscard]] protocol::Feedback get() { return checked(rpl.get(area)); }
@@ -34,12 +34,12 @@ struct Strand {
 
 // A file opened for input or for update. It stays open from task to task, and lends its strands
 // out again, so that a task pays only for its requests.
-class Opening {
+class RegionAcb {
  public:
-  Opening(RunUnit& run_unit, bool output) : acb_(run_unit), output_(output) {}
-  ~Opening() { close(); }
-  Opening(const Opening&) = delete;
-  Opening& operator=(const Opening&) = delete;
+  RegionAcb(RunUnit& run_unit, bool output) : acb_(run_unit), output_(output) {}
+  ~RegionAcb() { close(); }
+  RegionAcb(const RegionAcb&) = delete;
+  RegionAcb& operator=(const RegionAcb&) = delete;
 
   // Does nothing if it is open. Throws Abend if the wait for another writer ran out.
   [[nodiscard]] protocol::AcbError open(const std::string& name, const Dd& dd);
@@ -48,10 +48,10 @@ class Opening {
   [[nodiscard]] const Acb& acb() const { return acb_; }
 
   // The strand for a request that keeps neither a position nor a hold.
-  [[nodiscard]] Strand& direct() { return strands_.front(); }
+  [[nodiscard]] FileString& direct() { return strings_.front(); }
 
-  [[nodiscard]] Strand& borrow();
-  void give_back(Strand& strand) { spare_.push_back(&strand); }
+  [[nodiscard]] FileString& borrow();
+  void give_back(FileString& string) { spare_.push_back(&string); }
 
   // Ends every hold and takes every strand back. It begins no transaction.
   void recall();
@@ -59,8 +59,8 @@ class Opening {
  private:
   Acb acb_;
   bool output_;
-  std::deque<Strand> strands_;
-  std::vector<Strand*> spare_;
+  std::deque<FileString> strings_;
+  std::vector<FileString*> spare_;
 };
 
 }  // namespace vsamt::frontend::cics

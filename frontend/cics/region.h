@@ -27,7 +27,7 @@ struct FileDefinition {
   std::optional<std::set<std::string>> transactions;  // Those that may use it, if not all.
 };
 
-struct Transaction {
+struct TransactionDefinition {
   std::string program;
   std::string copybook;  // Of its COMMAREA; may be empty.
 };
@@ -42,7 +42,7 @@ struct Region {
   std::string tnt;
   std::vector<std::string> library;  // Folders of modules.
   ByName<std::string> programs;      // Modules that the library does not have under their name.
-  ByName<Transaction> transactions;
+  ByName<TransactionDefinition> transactions;
   ByName<FileDefinition> files;
   ByName<std::string> queues;  // Transient data, each with its file if it is extrapartition.
 };

@@ -19,7 +19,7 @@ std::optional<Dd> find_dd(const RunUnit& run_unit, const std::string& name) {
   try {
     return run_unit.options().dds.find(name);
   } catch (const Error& error) {
-    throw Refusal(Status::no_dd, error.what());
+    throw OpenRefusal(Status::no_dd, error.what());
   }
 }
 
@@ -34,7 +34,7 @@ bool was_given_to_vsamt(const std::string& dd_name) {
   return std::find(names.begin(), names.end(), dd_name) != names.end();
 }
 
-Binding to_data_set(const FileName& name, const std::string& data_set) {
+FileAssignment to_data_set(const FileName& name, const std::string& data_set) {
   return {without_labels(name.text), {.kind = Dd::Kind::database, .file = {.data_set = data_set}}};
 }
 
@@ -50,7 +50,8 @@ std::optional<std::string> data_set_at(RunUnit& run_unit, const FileName& path) 
   return std::nullopt;
 }
 
-Binding to_dd(RunUnit& run_unit, const FileName& name, Use use, const std::string& dd_name, Dd dd) {
+FileAssignment to_dd(RunUnit& run_unit, const FileName& name, Use use, const std::string& dd_name,
+                     Dd dd) {
   if (dd.kind == Dd::Kind::database) return {dd_name, std::move(dd)};
   const std::string looked_up = libcob_dd_name(name, name_settings());
   const bool is_found = !looked_up.empty() && dd_variable(looked_up) == dd.path;
@@ -73,8 +74,8 @@ bool serves(const dictionary::CatalogEntry& entry, const FileName& name, const F
   return use != Use::sequential && (automatic || !entry.gnucobol_path.empty());
 }
 
-Binding bind_name(RunUnit& run_unit, const FileName& name, Use use,
-                  const std::optional<FilePlace>& known_place) {
+FileAssignment bind_name(RunUnit& run_unit, const FileName& name, Use use,
+                         const std::optional<FilePlace>& known_place) {
   if (name.text.empty()) return {};
   for (const std::string& dd_name :
        {name.text, as_identifier(name.text), without_labels(name.text)}) {
@@ -88,7 +89,7 @@ Binding bind_name(RunUnit& run_unit, const FileName& name, Use use,
                        known_place ? *known_place : place_of(name, settings), settings);
   if (const auto entry = search.by_name()) return to_data_set(name, entry->name);
   if (const auto entry = use == Use::sequential ? std::nullopt : search.by_capitals()) {
-    Binding binding = to_data_set(name, entry->name);
+    FileAssignment binding = to_data_set(name, entry->name);
     binding.by_capitals = true;
     return binding;
   }
@@ -104,7 +105,7 @@ Binding bind_name(RunUnit& run_unit, const FileName& name, Use use,
     return to_data_set(name, entry->name);
   }
 
-  Binding binding{name.text};
+  FileAssignment binding{name.text};
   if (use == Use::keyed && automatic) {
     search.warn_of_move();
     binding = to_data_set(name, search.vacancy().name);
@@ -122,17 +123,19 @@ Binding bind_name(RunUnit& run_unit, const FileName& name, Use use,
 
 }  // namespace
 
-Binding bind(RunUnit& run_unit, const cob_file& file, const std::optional<FilePlace>& place) {
+FileAssignment bind(RunUnit& run_unit, const cob_file& file,
+                    const std::optional<FilePlace>& place) {
   const bool keyed = file.organization == COB_ORG_INDEXED || file.organization == COB_ORG_RELATIVE;
   return bind_name(run_unit, {assigned_name(file), maps_file_names()},
                    keyed ? Use::keyed : Use::sequential, place);
 }
 
-Binding bind(RunUnit& run_unit, const FileName& name, const std::optional<FilePlace>& place) {
+FileAssignment bind(RunUnit& run_unit, const FileName& name,
+                    const std::optional<FilePlace>& place) {
   return bind_name(run_unit, name, Use::unknown, place);
 }
 
-void bind_in_job(Binding& binding, const cob_file& file, int open_mode) {
+void bind_in_job(FileAssignment& binding, const cob_file& file, int open_mode) {
   using Mode = StepMessage::Mode;
   using Records = StepMessage::Records;
   if (binding.dd_name.empty()) return;
@@ -149,7 +152,7 @@ void bind_in_job(Binding& binding, const cob_file& file, int open_mode) {
   const StepAnswer answer = ask_job(request);
   const bool may_be_absent = file.flag_optional && request.mode == Mode::input;
   if (!answer.refusal.empty() && !(answer.absent && may_be_absent)) {
-    throw Refusal(answer.absent ? Status::absent : Status::conflict, answer.refusal);
+    throw OpenRefusal(answer.absent ? Status::absent : Status::conflict, answer.refusal);
   }
   if (!answer.path.empty()) binding.dd.path = answer.path;
 }

@@ -10,7 +10,7 @@
 namespace vsamt::frontend::cobol {
 
 // The file that an ASSIGN name stands for.
-struct Binding {
+struct FileAssignment {
   std::string dd_name;
   Dd dd;  // A plain one has a path only if libcob would not find that path by itself.
 
@@ -24,16 +24,16 @@ struct Binding {
 
 // Looks for a DD, then in the catalog, then at --auto. `place` is for a file of another process.
 // Throws Error; Refusal for a malformed DD.
-[[nodiscard]] Binding bind(RunUnit& run_unit, const cob_file& file,
-                           const std::optional<FilePlace>& place = {});
+[[nodiscard]] FileAssignment bind(RunUnit& run_unit, const cob_file& file,
+                                  const std::optional<FilePlace>& place = {});
 
 // The same for a name that comes with no description, so it leaves --auto out.
-[[nodiscard]] Binding bind(RunUnit& run_unit, const FileName& name,
-                           const std::optional<FilePlace>& place = {});
+[[nodiscard]] FileAssignment bind(RunUnit& run_unit, const FileName& name,
+                                  const std::optional<FilePlace>& place = {});
 
 // In a job, points a plain file's binding at the data in the form that this OPEN needs.
 // Throws Error; Refusal if the job has no such file, or none that suits the program.
-void bind_in_job(Binding& binding, const cob_file& file, int open_mode);
+void bind_in_job(FileAssignment& binding, const cob_file& file, int open_mode);
 
 // IBM's DD name for the path of an alternate key, which is counted from 1.
 [[nodiscard]] std::string path_dd_name(const std::string& dd_name, std::size_t key_number);

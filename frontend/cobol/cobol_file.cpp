@@ -77,8 +77,8 @@ std::optional<std::size_t> key_number(const cob_file& file, const cob_field& ite
 
 }  // namespace
 
-OpenFile::OpenFile(RunUnit& run_unit, cob_file& file, int mode, const Binding& binding,
-                   const dictionary::ClusterSpec& description)
+CobolFile::CobolFile(RunUnit& run_unit, cob_file& file, int mode, const FileAssignment& binding,
+                     const dictionary::ClusterSpec& description)
     : file_(file), name_(file.select_name), mode_(mode) {
   reference_ = &orders_.emplace_back(run_unit, binding, description.key.segments);
   for (const dictionary::KeySpec& key : description.alternates) {
@@ -91,7 +91,7 @@ OpenFile::OpenFile(RunUnit& run_unit, cob_file& file, int mode, const Binding& b
   if (is_relative()) highest_relative_key_ = highest_relative_key(*file.keys[0].field);
 }
 
-Status OpenFile::attach() {
+Status CobolFile::attach() {
   const protocol::FileFacts& facts = base().acb.facts();
   Rpl& browse = base().browse.emplace(base().acb);
   update_.emplace(base().acb);
@@ -111,7 +111,7 @@ Status OpenFile::attach() {
   return outcome("OPEN", browse, feedback);
 }
 
-Status OpenFile::close() {
+Status CobolFile::close() {
   Status status = Status::ok;
   for (auto order = orders_.rbegin(); order != orders_.rend(); ++order) {
     if (!order->acb.is_open() || order->acb.close() == protocol::AcbError::none) continue;
@@ -121,7 +121,7 @@ Status OpenFile::close() {
   return status;
 }
 
-Status OpenFile::read(const cob_field* key, int options) {
+Status CobolFile::read(const cob_field* key, int options) {
   if (!key) return read_next(options);
   just_read_ = false;
   if (!may_read()) return Status::not_open_for_input;
@@ -141,7 +141,7 @@ Status OpenFile::read(const cob_field* key, int options) {
   return get(browse, options);
 }
 
-Status OpenFile::read_next(int options) {
+Status CobolFile::read_next(int options) {
   just_read_ = false;
   if (!may_read()) return Status::not_open_for_input;
   const bool backward = (options & (COB_READ_PREVIOUS | COB_READ_LAST)) != 0;
@@ -180,7 +180,7 @@ Status OpenFile::read_next(int options) {
   return status;
 }
 
-Status OpenFile::get(Rpl& browse, int options) {
+Status CobolFile::get(Rpl& browse, int options) {
   if (mode_ == COB_OPEN_I_O) {
     browse.options.lock = lock_for(options);
     browse.options.keeps_lock = keeps_lock(file_.lock_mode, options);
@@ -216,7 +216,7 @@ Status OpenFile::get(Rpl& browse, int options) {
   return length < file_.record_min ? Status::wrong_length : status_for(feedback);
 }
 
-Status OpenFile::start(int condition, const cob_field* key, cob_field* key_length) {
+Status CobolFile::start(int condition, const cob_field* key, cob_field* key_length) {
   just_read_ = false;
   if (!may_read()) return Status::not_open_for_input;
   position_ = Position::none;
@@ -251,7 +251,7 @@ Status OpenFile::start(int condition, const cob_field* key, cob_field* key_lengt
   return Status::ok;
 }
 
-Status OpenFile::write(const cob_field& record) {
+Status CobolFile::write(const cob_field& record) {
   just_read_ = false;
   if (mode_ == COB_OPEN_INPUT || (mode_ == COB_OPEN_I_O && is_sequential())) {
     return Status::not_open_for_output;
@@ -272,7 +272,7 @@ Status OpenFile::write(const cob_field& record) {
   return outcome("WRITE", rpl, feedback);
 }
 
-Status OpenFile::write_slot(Bytes record) {
+Status CobolFile::write_slot(Bytes record) {
   const bool in_order = is_sequential() || mode_ == COB_OPEN_EXTEND;
   std::int64_t slot = in_order ? std::int64_t{last_slot_written_} + 1 : relative_key();
   Rpl& rpl = in_order ? *base().browse : *update_;  // A file being loaded has one string.
@@ -296,7 +296,7 @@ Status OpenFile::write_slot(Bytes record) {
   return outcome("WRITE", rpl, feedback);
 }
 
-Status OpenFile::rewrite(const cob_field& record) {
+Status CobolFile::rewrite(const cob_field& record) {
   const bool after_read = std::exchange(just_read_, false);
   if (mode_ != COB_OPEN_I_O) return Status::not_open_for_update;
   if (is_sequential() && !after_read) return Status::no_read_before;
@@ -306,14 +306,14 @@ Status OpenFile::rewrite(const cob_field& record) {
   return change("REWRITE", bytes, after_read);
 }
 
-Status OpenFile::erase() {
+Status CobolFile::erase() {
   const bool after_read = std::exchange(just_read_, false);
   if (mode_ != COB_OPEN_I_O) return Status::not_open_for_update;
   if (is_sequential() && !after_read) return Status::no_read_before;
   return change("DELETE", std::nullopt, after_read);
 }
 
-Status OpenFile::unlock() {
+Status CobolFile::unlock() {
   just_read_ = just_read_ && !holds_on_read_;
   for (KeyOrder& order : orders_) {
     if (!order.acb.is_open() || order.acb.close_temporarily() == protocol::AcbError::none) continue;
@@ -324,7 +324,7 @@ Status OpenFile::unlock() {
 }
 
 // Replaces the record that the verb means, or erases it if there is no `record`.
-Status OpenFile::change(const char* verb, std::optional<Bytes> record, bool after_read) {
+Status CobolFile::change(const char* verb, std::optional<Bytes> record, bool after_read) {
   const Bytes key = is_sequential() ? Bytes(key_read_) : key_in_area(base());
   if (holds_on_read_ && after_read && reference_ == &base() && key == key_read_) {
     Rpl& holder = *base().browse;
@@ -350,7 +350,7 @@ Status OpenFile::change(const char* verb, std::optional<Bytes> record, bool afte
   return status;
 }
 
-protocol::Options OpenFile::options_for(Mode mode, Intent intent) const {
+protocol::Options CobolFile::options_for(Mode mode, Intent intent) const {
   const bool keyed = is_indexed() || is_relative();
   return {.addressing = keyed ? protocol::Addressing::key : protocol::Addressing::address,
           .mode = mode,
@@ -358,7 +358,7 @@ protocol::Options OpenFile::options_for(Mode mode, Intent intent) const {
           .two_way = keyed};
 }
 
-Bytes OpenFile::key_in_area(const KeyOrder& order) {
+Bytes CobolFile::key_in_area(const KeyOrder& order) {
   if (order.segments.size() == 1) {
     return {area() + order.segments[0].offset, order.segments[0].length};
   }
@@ -369,11 +369,11 @@ Bytes OpenFile::key_in_area(const KeyOrder& order) {
   return joined_key_;
 }
 
-std::int64_t OpenFile::relative_key() const {
+std::int64_t CobolFile::relative_key() const {
   return VSAMT_STOCK(cob_get_llint)(file_.keys[0].field);
 }
 
-Status OpenFile::choose_key(const char* verb, const cob_field* key) {
+Status CobolFile::choose_key(const char* verb, const cob_field* key) {
   const auto number = key && is_indexed() ? key_number(file_, *key) : std::optional<std::size_t>(0);
   if (!number) {
     complain(verb, Status::logic_error, "the item named does not begin one of the file's keys");
@@ -394,13 +394,13 @@ Status OpenFile::choose_key(const char* verb, const cob_field* key) {
 }
 
 // Each key has its own string, and a GET ends only the lock of that one.
-void OpenFile::release_read_by_other_key() {
+void CobolFile::release_read_by_other_key() {
   if (!last_read_by_ || last_read_by_ == reference_) return;
   static_cast<void>(std::exchange(last_read_by_, nullptr)->browse->endreq());
 }
 
 // The bytes that WRITE or REWRITE gives, or nothing if their length is outside the FD's limits.
-std::optional<Bytes> OpenFile::outgoing(const cob_field& record) {
+std::optional<Bytes> CobolFile::outgoing(const cob_field& record) {
   std::int64_t length = file_.record_min == file_.record_max ? file_.record_max : record.size;
   if (file_.variable_record) length = VSAMT_STOCK(cob_get_int)(file_.variable_record);
   if (std::cmp_less(length, file_.record_min) || std::cmp_greater(length, file_.record_max)) {
@@ -420,7 +420,7 @@ std::optional<Bytes> OpenFile::outgoing(const cob_field& record) {
   return line_;
 }
 
-Status OpenFile::outcome(const char* verb, const Rpl& rpl, Feedback feedback) {
+Status CobolFile::outcome(const char* verb, const Rpl& rpl, Feedback feedback) {
   if (feedback == Feedback::ok) return Status::ok;
   if (feedback == Feedback::duplicate_follows && !expects_duplicates_) return Status::ok;
   Status status = status_for(feedback);
@@ -433,7 +433,7 @@ Status OpenFile::outcome(const char* verb, const Rpl& rpl, Feedback feedback) {
 }
 
 // A program that ignores its statuses may meet one fault a million times.
-void OpenFile::complain(const char* verb, Status status, std::string_view reason) {
+void CobolFile::complain(const char* verb, Status status, std::string_view reason) {
   if (reason == last_complaint_) return;
   last_complaint_ = reason;
   explain(verb, name_, status, reason);

@@ -12,10 +12,10 @@ namespace vsamt::frontend::cobol {
 
 // One of the program's record keys, and the ACB and string that read in its order.
 struct KeyOrder {
-  KeyOrder(RunUnit& run_unit, Binding named, schema::Segments key)
+  KeyOrder(RunUnit& run_unit, FileAssignment named, schema::Segments key)
       : binding(std::move(named)), segments(std::move(key)), acb(run_unit) {}
 
-  Binding binding;
+  FileAssignment binding;
   schema::Segments segments;  // None in a relative or sequential file.
   protocol::OpenRequest request;
   Acb acb;
@@ -26,11 +26,11 @@ struct KeyOrder {
 //
 // The file position indicator is the browse string of the key of reference. Changes go through a
 // string of their own on the base, so they never move it, and hold a record only while they run.
-class OpenFile {
+class CobolFile {
  public:
   // `description` is the program's. The file counts as absent until `attach`.
-  OpenFile(RunUnit& run_unit, cob_file& file, int mode, const Binding& binding,
-           const dictionary::ClusterSpec& description);
+  CobolFile(RunUnit& run_unit, cob_file& file, int mode, const FileAssignment& binding,
+            const dictionary::ClusterSpec& description);
 
   // The first is the base. An alternate's ACB is opened at its first use.
   [[nodiscard]] std::deque<KeyOrder>& orders() { return orders_; }

@@ -16,7 +16,7 @@ schema::Segment segment_of(const cob_file& file, const cob_field& field) {
   const std::uintptr_t offset = reinterpret_cast<std::uintptr_t>(field.data) -
                                 reinterpret_cast<std::uintptr_t>(file.record->data);
   if (offset > file.record_max || field.size > file.record_max - offset) {
-    throw Refusal(Status::conflict, "a key lies outside the record; declare it in the FD");
+    throw OpenRefusal(Status::conflict, "a key lies outside the record; declare it in the FD");
   }
   return {static_cast<std::uint32_t>(offset), static_cast<std::uint32_t>(field.size)};
 }
@@ -53,7 +53,7 @@ dictionary::ClusterSpec describe(const cob_file& file) {
   }
   if (file.organization != COB_ORG_INDEXED) return spec;
 
-  if (file.nkeys == 0) throw Refusal(Status::conflict, "the program declares no RECORD KEY");
+  if (file.nkeys == 0) throw OpenRefusal(Status::conflict, "the program declares no RECORD KEY");
   spec.organization = Organization::ksds;
   spec.key = describe_key(file, file.keys[0]);
   for (std::size_t index = 1; index < file.nkeys; ++index) {
@@ -67,10 +67,10 @@ void check_fit(const cob_file& file, const dictionary::ClusterSpec& wanted,
   const dictionary::Fmt& table = facts.fmt;
   const std::string name = facts.data_set.empty() ? "FMT " + table.name : facts.data_set;
   const auto conflict = [&](const std::string& program_has, const std::string& file_has) {
-    return Refusal(Status::conflict,
-                   fmt::format("the program declares {}, but {} has {}; correct the DD, the "
-                               "program or the definition",
-                               program_has, name, file_has));
+    return OpenRefusal(Status::conflict,
+                       fmt::format("the program declares {}, but {} has {}; correct the DD, the "
+                                   "program or the definition",
+                                   program_has, name, file_has));
   };
   const Organization organization = table.path ? Organization::ksds : table.organization;
   if (wanted.organization != organization) {

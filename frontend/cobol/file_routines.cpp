@@ -83,7 +83,7 @@ class NameArgument {
   [[nodiscard]] std::size_t size() const { return given_ ? given_->size : 0; }
 
   FileName name;
-  Binding binding;
+  FileAssignment binding;
 
  private:
   cob_field** slot_ = nullptr;

@@ -17,7 +17,7 @@ namespace {
 // Answers a verb if the file is an open database file.
 template <class Verb>
 bool serve(const char* name, cob_file* file, cob_field* status_item, Verb verb) {
-  OpenFile* open = open_file_of(file);
+  CobolFile* open = open_file_of(file);
   if (!open) return false;
   const ErrnoKeeper keeper;
   try {
@@ -50,7 +50,7 @@ void by_name(const std::string& verb, cob_file* file, cob_field* status_item, Ou
     return set_status(file, status_item, Status::closed_with_lock);
   }
   if (file->open_mode != COB_OPEN_CLOSED || file == file_left_to_libcob) return stock();
-  Binding binding;
+  FileAssignment binding;
   try {
     const ErrnoKeeper keeper;
     binding = bind(current_run_unit(), *file);
@@ -70,20 +70,20 @@ void open(cob_file* file, int mode, int sharing, cob_field* status_item, Stock s
   // It selects the declarative, so a failed OPEN sets it too.
   if (file->open_mode == COB_OPEN_CLOSED) file->last_open_mode = mode;
   const bool exclusive = ((file->lock_mode | sharing) & COB_FILE_EXCLUSIVE) != 0;
-  const auto ours = [&](Binding binding) {
+  const auto ours = [&](FileAssignment binding) {
     if (exclusive) binding.dd.sharing = protocol::Sharing::exclusive;
     if (open_file_count() >= limits::open_files) {
-      throw Refusal(Status::unavailable,
-                    fmt::format("{} files are open, which is the limit", limits::open_files));
+      throw OpenRefusal(Status::unavailable,
+                        fmt::format("{} files are open, which is the limit", limits::open_files));
     }
-    Opened opened = open_file(current_run_unit(), *file, mode, binding);
+    OpenResult opened = open_file(current_run_unit(), *file, mode, binding);
     mark_open(*file, mode, std::move(opened.file));
     return opened.status;
   };
   by_name(verbs[std::clamp(mode, 0, COB_OPEN_EXTEND)], file, status_item, ours, stock, mode);
 }
 
-Status close_open_file(cob_file* file, OpenFile& open, int option) {
+Status close_open_file(cob_file* file, CobolFile& open, int option) {
   if (option == COB_CLOSE_UNIT || option == COB_CLOSE_UNIT_REMOVAL) return Status::not_a_reel;
   mark_closed(*file, option);
   // An error or exit procedure must not commit half a run by tidying up.
@@ -96,7 +96,7 @@ Status close_open_file(cob_file* file, OpenFile& open, int option) {
 // False if libcob must see the CLOSE too. `cancelled` asks it to forget the file.
 bool close(cob_file* file, cob_field* status_item, int option, bool cancelled) {
   const bool served = serve("CLOSE", file, status_item,
-                            [&](OpenFile& open) { return close_open_file(file, open, option); });
+                            [&](CobolFile& open) { return close_open_file(file, open, option); });
   if (served) return !cancelled;
   if (file->open_mode != COB_OPEN_LOCKED) return false;
   // libcob 3.1 would hand a file closed WITH LOCK to a handler that has never seen it.
@@ -109,25 +109,26 @@ bool close(cob_file* file, cob_field* status_item, int option, bool cancelled) {
 }
 
 bool read(cob_file* file, cob_field* key, cob_field* status_item, int options) {
-  return serve("READ", file, status_item, [&](OpenFile& open) { return open.read(key, options); });
+  return serve("READ", file, status_item, [&](CobolFile& open) { return open.read(key, options); });
 }
 
 bool start(cob_file* file, int condition, cob_field* key, cob_field* length,
            cob_field* status_item) {
   return serve("START", file, status_item,
-               [&](OpenFile& open) { return open.start(condition, key, length); });
+               [&](CobolFile& open) { return open.start(condition, key, length); });
 }
 
 bool write(cob_file* file, cob_field* record, cob_field* status_item) {
-  return serve("WRITE", file, status_item, [&](OpenFile& open) { return open.write(*record); });
+  return serve("WRITE", file, status_item, [&](CobolFile& open) { return open.write(*record); });
 }
 
 bool rewrite(cob_file* file, cob_field* record, cob_field* status_item) {
-  return serve("REWRITE", file, status_item, [&](OpenFile& open) { return open.rewrite(*record); });
+  return serve("REWRITE", file, status_item,
+               [&](CobolFile& open) { return open.rewrite(*record); });
 }
 
 bool erase(cob_file* file, cob_field* status_item) {
-  return serve("DELETE", file, status_item, [](OpenFile& open) { return open.erase(); });
+  return serve("DELETE", file, status_item, [](CobolFile& open) { return open.erase(); });
 }
 
 }  // namespace
@@ -179,12 +180,12 @@ void cob_delete(cob_file* file, cob_field* status) {
 }
 
 void cob_unlock_file(cob_file* file, cob_field* status) {
-  const auto unlock = [](cobol::OpenFile& open) { return open.unlock(); };
+  const auto unlock = [](cobol::CobolFile& open) { return open.unlock(); };
   if (!cobol::serve("UNLOCK", file, status, unlock)) VSAMT_STOCK(cob_unlock_file)(file, status);
 }
 
 void cob_delete_file(cob_file* file, cob_field* status) {
-  const auto ours = [](const cobol::Binding& binding) {
+  const auto ours = [](const cobol::FileAssignment& binding) {
     if (vsamt::frontend::abnormal_end_noted()) throw vsamt::Error("the run is ending abnormally");
     cobol::delete_file(vsamt::frontend::current_run_unit(), binding);
     return cobol::Status::ok;

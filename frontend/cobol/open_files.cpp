@@ -9,7 +9,7 @@
 namespace vsamt::frontend::cobol {
 namespace {
 
-using OpenFiles = std::vector<std::unique_ptr<OpenFile>>;
+using OpenFiles = std::vector<std::unique_ptr<CobolFile>>;
 
 // Never destroyed: it is needed after static destructors have run.
 OpenFiles& open_files() {
@@ -28,7 +28,7 @@ bool is_open_here(const std::string& data_set) {
   });
 }
 
-void mark_open(cob_file& file, int mode, std::unique_ptr<OpenFile> open) {
+void mark_open(cob_file& file, int mode, std::unique_ptr<CobolFile> open) {
   file.extfh_ptr = open_files().emplace_back(std::move(open)).get();
   file.fd = database_descriptor;
   file.open_mode = mode;
@@ -45,7 +45,7 @@ void mark_closed(cob_file& file, int option) {
   file.flag_nonexistent = 0;
 }
 
-void discard(const OpenFile& open) {
+void discard(const CobolFile& open) {
   std::erase_if(open_files(), [&](const auto& each) { return each.get() == &open; });
 }
 

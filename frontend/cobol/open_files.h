@@ -14,19 +14,19 @@ namespace vsamt::frontend::cobol {
 inline constexpr int database_descriptor = -0x5653;
 
 // Null for a file that is closed, or is GnuCOBOL's.
-inline OpenFile* open_file_of(const cob_file* file) {
+inline CobolFile* open_file_of(const cob_file* file) {
   require_known_libcob();
-  return file->fd == database_descriptor ? static_cast<OpenFile*>(file->extfh_ptr) : nullptr;
+  return file->fd == database_descriptor ? static_cast<CobolFile*>(file->extfh_ptr) : nullptr;
 }
 
 [[nodiscard]] std::size_t open_file_count();
 [[nodiscard]] bool is_open_here(const std::string& data_set);
 
-void mark_open(cob_file& file, int mode, std::unique_ptr<OpenFile> open);
+void mark_open(cob_file& file, int mode, std::unique_ptr<CobolFile> open);
 
 // The OpenFile stays on the list until it is discarded.
 void mark_closed(cob_file& file, int option);
-void discard(const OpenFile& open);
+void discard(const CobolFile& open);
 
 // It does not touch their cob_files, which may be gone.
 void close_open_files();

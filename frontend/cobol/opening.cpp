@@ -22,15 +22,15 @@ template <class Work>
 auto refused_as(Status status, Work work) {
   try {
     return work();
-  } catch (const Refusal&) {
+  } catch (const OpenRefusal&) {
     throw;
   } catch (const Error& error) {
     if (error.kind() != Error::Kind::bad_input) throw;
-    throw Refusal(status, error.what());
+    throw OpenRefusal(status, error.what());
   }
 }
 
-std::optional<CatalogEntry> entry_of(RunUnit& run_unit, const Binding& binding) {
+std::optional<CatalogEntry> entry_of(RunUnit& run_unit, const FileAssignment& binding) {
   const std::string& name = binding.dd.file.data_set;
   return name.empty() ? std::nullopt : run_unit.channel().find_data_set(name);
 }
@@ -48,18 +48,18 @@ std::optional<schema::Schema> schema_of(dictionary::Dictionary& dictionary,
 
 class Opening {
  public:
-  Opening(RunUnit& run_unit, cob_file& file, int mode, const Binding& binding)
+  Opening(RunUnit& run_unit, cob_file& file, int mode, const FileAssignment& binding)
       : run_unit_(run_unit),
         channel_(run_unit.channel()),
         file_(file),
         mode_(mode),
         binding_(binding),
         wanted_(describe(file)),
-        opened_{std::make_unique<OpenFile>(run_unit, file, mode, binding, wanted_)} {
+        opened_{std::make_unique<CobolFile>(run_unit, file, mode, binding, wanted_)} {
     wanted_.entry.name = binding.dd.file.data_set;
   }
 
-  Opened run() {
+  OpenResult run() {
     as_one_user(run_unit_, [this] {
       try {
         if (prepare_definition()) open_base();
@@ -91,10 +91,10 @@ class Opening {
       opened_.status = Status::optional_absent;
       return false;
     }
-    throw Refusal(optional() ? Status::no_dd : Status::absent,
-                  name +
-                      " is not in the catalog; load it with 'vsamt migrate', or create it with "
-                      "OPEN OUTPUT under --auto");
+    throw OpenRefusal(optional() ? Status::no_dd : Status::absent,
+                      name +
+                          " is not in the catalog; load it with 'vsamt migrate', or create it with "
+                          "OPEN OUTPUT under --auto");
   }
 
   bool define_missing() {
@@ -150,18 +150,19 @@ class Opening {
       opened_.status = Status::optional_absent;
       if (!acb.is_open()) return;
     }
-    if (!acb.is_open()) throw Refusal(unloaded ? Status::absent : status_for(error), acb.message());
+    if (!acb.is_open())
+      throw OpenRefusal(unloaded ? Status::absent : status_for(error), acb.message());
 
     if (!creates()) check(acb.facts());
     const bool extends_keyed_file =
         mode_ == COB_OPEN_EXTEND && wanted_.organization != dictionary::Organization::esds;
     if (unloaded && !creates() && !extends_keyed_file) {
-      throw Refusal(
+      throw OpenRefusal(
           Status::absent,
           "the file has never been loaded; load it, OPEN it OUTPUT, or SELECT it OPTIONAL");
     }
     if (const Status status = opened_.file->attach(); status != Status::ok) {
-      throw Refusal(status, "the end of the file cannot be found");
+      throw OpenRefusal(status, "the end of the file cannot be found");
     }
   }
 
@@ -176,20 +177,20 @@ class Opening {
     std::optional<Look> look;
     try {
       look = look_at(binding_, true);
-    } catch (const Refusal& refusal) {
+    } catch (const OpenRefusal& refusal) {
       if (refusal.status() != status_for(AcbError::not_defined) || !define_missing()) throw;
     }
     return look && !define_missing() ? std::move(*look) : look_at(binding_, true);
   }
 
-  Look look_at(const Binding& binding, bool as_writer = false) {
+  Look look_at(const FileAssignment& binding, bool as_writer = false) {
     protocol::OpenReply reply =
         channel_.open({.name = binding.dd.file,
                        .output = as_writer,
                        .any_addressing = true,
                        .accept_unloaded = true,
                        .sharing = as_writer ? binding.dd.sharing : protocol::Sharing::as_defined});
-    if (reply.error != AcbError::none) throw Refusal(status_for(reply.error), reply.message);
+    if (reply.error != AcbError::none) throw OpenRefusal(status_for(reply.error), reply.message);
     const protocol::Statistics counts = channel_.statistics(reply.file);
     channel_.close(reply.file);
     return {std::move(reply.facts), counts.records == 0 && counts.erased == 0};
@@ -205,10 +206,10 @@ class Opening {
       if (index != facts.alternates.end()) {
         if (key.suppress) check_suppression(key, facts, index->set);
       } else if (!adopt_path(number, facts)) {
-        throw Refusal(Status::conflict,
-                      fmt::format("the program declares an ALTERNATE RECORD KEY of {}, and the "
-                                  "file has no such index; define one (migrate --aix)",
-                                  schema::describe(key.segments)));
+        throw OpenRefusal(Status::conflict,
+                          fmt::format("the program declares an ALTERNATE RECORD KEY of {}, and the "
+                                      "file has no such index; define one (migrate --aix)",
+                                      schema::describe(key.segments)));
       }
     }
   }
@@ -239,10 +240,11 @@ class Opening {
       return member.record == facts.fmt.record && member.key.suppress == key.suppress;
     };
     if (set && std::any_of(set->members.begin(), set->members.end(), agrees)) return;
-    throw Refusal(Status::conflict,
-                  fmt::format("the program declares SUPPRESS WHEN on its key of {}, and the file's "
-                              "index does not suppress that value; correct one of them",
-                              schema::describe(key.segments)));
+    throw OpenRefusal(
+        Status::conflict,
+        fmt::format("the program declares SUPPRESS WHEN on its key of {}, and the file's "
+                    "index does not suppress that value; correct one of them",
+                    schema::describe(key.segments)));
   }
 
   void check_sign(const FileFacts& facts) const {
@@ -256,7 +258,7 @@ class Opening {
         facts.data_set, stored);
     // Such a program would write wrong amounts, and mix the two kinds in one file.
     if (facts.has_zoned_signs.has_value() && mode_ != COB_OPEN_INPUT)
-      throw Refusal(Status::conflict, cause);
+      throw OpenRefusal(Status::conflict, cause);
     warn_once(cause);
   }
 
@@ -264,27 +266,27 @@ class Opening {
   protocol::Channel& channel_;
   cob_file& file_;
   const int mode_;
-  const Binding& binding_;
+  const FileAssignment& binding_;
   ClusterSpec wanted_;
-  Opened opened_;
+  OpenResult opened_;
   bool migrated_ = false;
 };
 
 }  // namespace
 
-Opened open_file(RunUnit& run_unit, cob_file& file, int mode, const Binding& binding) {
+OpenResult open_file(RunUnit& run_unit, cob_file& file, int mode, const FileAssignment& binding) {
   const auto guard = run_unit.lock();
   return Opening(run_unit, file, mode, binding).run();
 }
 
 // What --auto can define again goes altogether. Any other file keeps its definition and is emptied.
-void delete_file(RunUnit& run_unit, const Binding& binding) {
+void delete_file(RunUnit& run_unit, const FileAssignment& binding) {
   as_one_user(run_unit, [&] {
     protocol::Channel& channel = run_unit.channel();
     const auto deletion = [&]() -> std::optional<dictionary::Definitions> {
       const std::optional<CatalogEntry> entry = entry_of(run_unit, binding);
       if (!entry && binding.dd.file.fmt.empty()) {
-        throw Refusal(Status::absent, binding.dd.file.data_set + " is not in the catalog");
+        throw OpenRefusal(Status::absent, binding.dd.file.data_set + " is not in the catalog");
       }
       if (!is_automatic(entry) || !run_unit.options().auto_define) return std::nullopt;
       return dictionary::delete_cluster(*entry, channel);
@@ -295,7 +297,7 @@ void delete_file(RunUnit& run_unit, const Binding& binding) {
     AcbError error = acb.open(binding.dd_name, binding.dd,
                               {.output = true, .reset = true, .any_addressing = true});
     if (error == AcbError::none) error = acb.close();
-    if (error != AcbError::none) throw Refusal(status_for(error), acb.message());
+    if (error != AcbError::none) throw OpenRefusal(status_for(error), acb.message());
   });
 }
 

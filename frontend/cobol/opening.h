@@ -20,13 +20,14 @@ void as_one_user(RunUnit& run_unit, Work work) {
   run_unit.remove_user();
 }
 
-struct Opened {
-  std::unique_ptr<OpenFile> file;
+struct OpenResult {
+  std::unique_ptr<CobolFile> file;
   Status status = Status::ok;  // 00 or 05.
 };
 
 // OPEN and DELETE FILE of a database file. Both throw Error, and then have changed no record.
-[[nodiscard]] Opened open_file(RunUnit& run_unit, cob_file& file, int mode, const Binding& binding);
-void delete_file(RunUnit& run_unit, const Binding& binding);
+[[nodiscard]] OpenResult open_file(RunUnit& run_unit, cob_file& file, int mode,
+                                   const FileAssignment& binding);
+void delete_file(RunUnit& run_unit, const FileAssignment& binding);
 
 }  // namespace vsamt::frontend::cobol

@@ -8,7 +8,7 @@ namespace vsamt::frontend::cobol {
 namespace {
 
 Status status_for(const std::exception& fault) {
-  if (const auto* refusal = dynamic_cast<const Refusal*>(&fault)) return refusal->status();
+  if (const auto* refusal = dynamic_cast<const OpenRefusal*>(&fault)) return refusal->status();
   const auto* error = dynamic_cast<const Error*>(&fault);
   const bool busy = error && error->kind() == Error::Kind::busy;
   const bool no_memory = dynamic_cast<const std::bad_alloc*>(&fault) != nullptr;

@@ -10,9 +10,9 @@
 namespace vsamt::frontend::cobol {
 
 // An OPEN or a DELETE FILE that fails, and the status that the program gets.
-class Refusal : public Error {
+class OpenRefusal : public Error {
  public:
-  Refusal(Status status, const std::string& reason) : Error(reason), status_(status) {}
+  OpenRefusal(Status status, const std::string& reason) : Error(reason), status_(status) {}
 
   [[nodiscard]] Status status() const { return status_; }
 

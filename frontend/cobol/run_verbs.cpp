@@ -62,7 +62,7 @@ void abandon_failed_call() {
     }
     run_unit.add_user();  // So that no CLOSE is the last, and commits.
     close_open_files();
-    dml::Sessions::of(run_unit)->unbind_programs();
+    dml::DmlSessions::of(run_unit)->unbind_programs();
     run_unit.abandon();
     run_unit.remove_user();
     forget_ending();

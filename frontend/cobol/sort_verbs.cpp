@@ -63,7 +63,7 @@ bool is_libcobs_own(const SortFile& each) {
   const ErrnoKeeper keeper;
   try {
     if (is_job_step()) return false;
-    const Binding binding = bind(current_run_unit(), *each.file);
+    const FileAssignment binding = bind(current_run_unit(), *each.file);
     return !binding.in_database() && binding.dd.path.empty();
   } catch (const std::exception&) {
     return false;  // Its OPEN reports this.

@@ -58,7 +58,7 @@ void require_reachable(const unsigned char* operation, const FCD3* control) {
   std::string cause = symbolic_cause;
   try {
     RunUnit& run_unit = current_run_unit();
-    const Binding binding = bind(run_unit, {name, maps_file_names()});
+    const FileAssignment binding = bind(run_unit, {name, maps_file_names()});
     const bool keyed = control->fileOrg == ORG_INDEXED || control->fileOrg == ORG_RELATIVE;
     const bool is_new = keyed && binding.vacancy && run_unit.options().auto_define;
     if (!binding.in_database() && !is_new) return;

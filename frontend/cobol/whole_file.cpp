@@ -43,7 +43,7 @@ std::string title_of(const FileFacts& facts) {
 
 class Transferring {
  public:
-  Transferring(RunUnit& run_unit, const Binding& source, Binding target)
+  Transferring(RunUnit& run_unit, const FileAssignment& source, FileAssignment target)
       : run_unit_(run_unit),
         channel_(run_unit.channel()),
         source_(source),
@@ -56,7 +56,7 @@ class Transferring {
   }
 
   void run(Transfer transfer) {
-    channel_.wait_for_turn(protocol::Channel::IfAbsent::leave);
+    channel_.exclude_writers(protocol::Channel::IfAbsent::leave);
     std::optional<Survey> source = survey(channel_, source_.dd.file);
     if (!source) throw Error("another job has deleted it");
     facts_ = std::move(source->facts);
@@ -98,7 +98,7 @@ class Transferring {
   }
 
   // One that --auto has defined, and may define again.
-  std::optional<CatalogEntry> automatic_entry(const Binding& binding) {
+  std::optional<CatalogEntry> automatic_entry(const FileAssignment& binding) {
     const std::string& name = binding.dd.file.data_set;
     if (name.empty() || !run_unit_.options().auto_define) return std::nullopt;
     std::optional<CatalogEntry> entry = channel_.find_data_set(name);
@@ -181,7 +181,8 @@ class Transferring {
   void copy_records() {
     Acb input(run_unit_);
     Acb output(run_unit_);
-    const auto open = [](Acb& acb, const Binding& binding, const protocol::OpenRequest& request) {
+    const auto open = [](Acb& acb, const FileAssignment& binding,
+                         const protocol::OpenRequest& request) {
       if (acb.open(binding.dd_name, binding.dd, request) != AcbError::none)
         throw Error(acb.message());
     };
@@ -222,23 +223,23 @@ class Transferring {
 
   RunUnit& run_unit_;
   protocol::Channel& channel_;
-  const Binding& source_;
-  Binding target_;
+  const FileAssignment& source_;
+  FileAssignment target_;
   FileFacts facts_;  // Of the source.
   bool has_changed_target_ = false;
 };
 
 }  // namespace
 
-std::optional<std::uint64_t> size_of_file(RunUnit& run_unit, const Binding& binding) {
+std::optional<std::uint64_t> size_of_file(RunUnit& run_unit, const FileAssignment& binding) {
   std::optional<Survey> found;
   as_one_user(run_unit, [&] { found = survey(run_unit.channel(), binding.dd.file); });
   if (!found || found->facts.was_unloaded) return std::nullopt;
   return found->records * found->facts.fmt.record_length;
 }
 
-void transfer_file(RunUnit& run_unit, Transfer transfer, const Binding& source,
-                   const Binding& target) {
+void transfer_file(RunUnit& run_unit, Transfer transfer, const FileAssignment& source,
+                   const FileAssignment& target) {
   as_one_user(run_unit, [&] { Transferring(run_unit, source, target).run(transfer); });
 }
 

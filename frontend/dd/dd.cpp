@@ -15,9 +15,9 @@
 namespace vsamt::frontend {
 namespace {
 
-enum class Fault { invalid, duplicate, missing };
+enum class DdFault { invalid, duplicate, missing };
 
-Error refusal(Fault fault, std::string_view dd_name, std::string_view detail) {
+Error refusal(DdFault fault, std::string_view dd_name, std::string_view detail) {
   constexpr const char* headings[] = {"ES227202 invalid", "ES227203 duplicate", "ES227204 missing"};
   return Error(fmt::format("{} parameter in DD {}: {}", headings[raw(fault)], dd_name, detail));
 }
@@ -58,19 +58,19 @@ std::vector<std::string_view> split_list(std::string_view dd_name, std::string_v
     }
   }
   if (quote || depth != 0) {
-    throw refusal(Fault::invalid, dd_name,
+    throw refusal(DdFault::invalid, dd_name,
                   fmt::format("{} has an unmatched {}", text, quote ? "quote" : "parenthesis"));
   }
   items.push_back(trim(text.substr(start)));
   return items;
 }
 
-struct Operand {
+struct DdOperand {
   std::string keyword;  // Empty if there is no equals sign.
   std::string_view value;
 };
 
-Operand operand_of(std::string_view item) {
+DdOperand operand_of(std::string_view item) {
   const std::size_t equals = item.find('=');
   if (equals == std::string_view::npos) return {{}, item};
   return {upper(trim(item.substr(0, equals))), trim(item.substr(equals + 1))};
@@ -134,16 +134,17 @@ void add_parameter(Parameters& parameters, std::string_view dd_name, const std::
     keywords.emplace_back(row.keyword);
     if (row.keyword != keyword) continue;
     if (const std::string wanted = wanted_instead(row, value); !wanted.empty()) {
-      throw refusal(Fault::invalid, dd_name, fmt::format("{}={}; give {}", keyword, value, wanted));
+      throw refusal(DdFault::invalid, dd_name,
+                    fmt::format("{}={}; give {}", keyword, value, wanted));
     }
     if (row.form == Form::number) value = std::to_string(*parse_unsigned(value));
     if (!parameters.emplace(keyword, std::move(value)).second) {
-      throw refusal(Fault::duplicate, dd_name, keyword + " is given twice; remove one");
+      throw refusal(DdFault::duplicate, dd_name, keyword + " is given twice; remove one");
     }
     return;
   }
   const std::string hint = suggest(keyword, keywords);
-  throw refusal(Fault::invalid, dd_name,
+  throw refusal(DdFault::invalid, dd_name,
                 fmt::format("{} is not known; {}", keyword,
                             hint.empty() ? "use " + join(keywords, ", ") : hint));
 }
@@ -162,12 +163,12 @@ void read_subsystem(Dd& dd, std::string_view dd_name, std::string_view value) {
   const std::string_view list = unbracketed(value);
   const std::size_t comma = std::min(list.find(','), list.size());
   if (upper(unquoted(list.substr(0, comma))) != "ESVS") {
-    throw refusal(Fault::invalid, dd_name,
+    throw refusal(DdFault::invalid, dd_name,
                   fmt::format("SUBSYS={}; write SUBSYS=(ESVS,'FMT=name')", value));
   }
   if (comma < list.size()) dd.parameters = parse_parameters(dd_name, list.substr(comma + 1));
   const auto table = dd.parameters.extract("FMT");
-  if (!table) throw refusal(Fault::missing, dd_name, "FMT; write SUBSYS=(ESVS,'FMT=name')");
+  if (!table) throw refusal(DdFault::missing, dd_name, "FMT; write SUBSYS=(ESVS,'FMT=name')");
   dd.file.fmt = table.mapped();
   if (dd.parameters.contains("SUBSCHEMA")) dd.file.subschema = dd.parameters["SUBSCHEMA"];
 }
@@ -177,21 +178,22 @@ protocol::Sharing sharing_by_disposition(std::string_view dd_name, std::string_v
   const std::string status = upper(split_list(dd_name, unbracketed(value)).front());
   if (status == "SHR" || value.empty()) return protocol::Sharing::as_defined;
   if (status.empty() || is_one_of(status, "OLD|MOD|NEW")) return protocol::Sharing::exclusive;
-  throw refusal(Fault::invalid, dd_name, fmt::format("DISP={}; give OLD, SHR, MOD or NEW", value));
+  throw refusal(DdFault::invalid, dd_name,
+                fmt::format("DISP={}; give OLD, SHR, MOD or NEW", value));
 }
 
 protocol::Sharing sharing_by_rls(std::string_view dd_name, std::string_view value) {
   if (is_one_of(upper(value), "NRI|CR|CRE")) return protocol::Sharing::record_level;
-  throw refusal(Fault::invalid, dd_name, fmt::format("RLS={}; give NRI, CR or CRE", value));
+  throw refusal(DdFault::invalid, dd_name, fmt::format("RLS={}; give NRI, CR or CRE", value));
 }
 
 // As in JCL, quotes keep a name as it is written.
 std::string data_set_name(std::string_view dd_name, std::string_view value) {
   const std::string_view name = unquoted(value);
-  if (name.empty()) throw refusal(Fault::missing, dd_name, "DSN has no name; write DSN=A.B");
+  if (name.empty()) throw refusal(DdFault::missing, dd_name, "DSN has no name; write DSN=A.B");
   if (name != value) return std::string(name);
   if (name.find_first_of(" \t=()") != std::string_view::npos) {
-    throw refusal(Fault::invalid, dd_name,
+    throw refusal(DdFault::invalid, dd_name,
                   fmt::format("DSN={}; give the name of a cluster or a path", value));
   }
   return upper(name);
@@ -203,7 +205,7 @@ void share(Parameters& shared, Parameters& first, const std::string& dd_name,
   const std::string& earlier = shared.emplace(keyword, value).first->second;
   const std::string& owner = first.emplace(keyword, dd_name).first->second;
   if (earlier == value) return;
-  throw refusal(Fault::duplicate, dd_name,
+  throw refusal(DdFault::duplicate, dd_name,
                 fmt::format("{0}={1}, but DD {2} has {0}={3}; {4}", keyword, value, owner, earlier,
                             keyword == "SUBSCHEMA" ? "give every SUBSYS DD its own SUBSCHEMA"
                                                    : "a program takes one value"));
@@ -216,11 +218,11 @@ Parameters parse_parameters(std::string_view dd_name, std::string_view text) {
   std::string previous;
   for (const std::string_view group : split_list(dd_name, text)) {
     for (const std::string_view item : split_list(dd_name, unquoted(group))) {
-      Operand operand = operand_of(item);
+      DdOperand operand = operand_of(item);
       std::string value = upper(unquoted(operand.value));
       if (operand.keyword.empty() && previous == "TRACE") operand.keyword = "TRACETYPE";
       if (operand.keyword.empty()) {
-        throw refusal(Fault::invalid, dd_name, quote_bytes(item) + "; write KEYWORD=VALUE");
+        throw refusal(DdFault::invalid, dd_name, quote_bytes(item) + "; write KEYWORD=VALUE");
       }
       if (operand.keyword == "TRACE") {
         value = std::string(unbracketed(value));
@@ -240,17 +242,17 @@ Parameters parse_parameters(std::string_view dd_name, std::string_view text) {
 Dd parse_dd(std::string_view dd_name, std::string_view written) {
   const std::string spec = standard_spec(dd_name, written);
   if (trim(spec).empty()) {
-    throw refusal(Fault::missing, dd_name, "it is empty; give DSN=, SUBSYS= or a path");
+    throw refusal(DdFault::missing, dd_name, "it is empty; give DSN=, SUBSYS= or a path");
   }
   if (!is_statement(spec)) return {.path = spec};
 
   Dd dd{.kind = Dd::Kind::database};
   std::set<std::string> seen;
   for (const std::string_view item : split_list(dd_name, trim(spec))) {
-    Operand operand = operand_of(item);
+    DdOperand operand = operand_of(item);
     if (operand.keyword == "DSNAME") operand.keyword = "DSN";
     if (!seen.insert(operand.keyword).second) {
-      throw refusal(Fault::duplicate, dd_name, operand.keyword + " is given twice; remove one");
+      throw refusal(DdFault::duplicate, dd_name, operand.keyword + " is given twice; remove one");
     }
     if (operand.keyword == "SUBSYS") {
       read_subsystem(dd, dd_name, operand.value);
@@ -261,7 +263,7 @@ Dd parse_dd(std::string_view dd_name, std::string_view written) {
     } else if (operand.keyword == "RLS") {
       dd.sharing = std::max(dd.sharing, sharing_by_rls(dd_name, operand.value));
     } else if (!is_one_of(operand.keyword, ignored_keywords)) {
-      throw refusal(Fault::invalid, dd_name,
+      throw refusal(DdFault::invalid, dd_name,
                     quote_bytes(item) +
                         " is not a DD keyword; run-time parameters go inside SUBSYS=(ESVS,...)");
     }
@@ -269,7 +271,7 @@ Dd parse_dd(std::string_view dd_name, std::string_view written) {
   // Beside SUBSYS, DSN names a placeholder that the mainframe's catalog needed.
   if (!dd.file.fmt.empty()) dd.file.data_set.clear();
   if (dd.file.fmt.empty() && dd.file.data_set.empty()) {
-    throw refusal(Fault::missing, dd_name, "it names no file; add DSN= or SUBSYS=");
+    throw refusal(DdFault::missing, dd_name, "it names no file; add DSN= or SUBSYS=");
   }
   return dd;
 }
@@ -338,7 +340,7 @@ Parameters DdTable::shared_parameters() const {
   const bool cics = shared.contains("MODE") && shared["MODE"] == "CICS";
   for (const std::string keyword : {"CWADISP", "TNT"}) {
     if (cics || !shared.contains(keyword)) continue;
-    throw refusal(Fault::invalid, first[keyword], keyword + " needs MODE=CICS; remove it");
+    throw refusal(DdFault::invalid, first[keyword], keyword + " needs MODE=CICS; remove it");
   }
   return shared;
 }

@@ -22,7 +22,7 @@ constexpr std::size_t subschema_name_length = 8;
 constexpr std::size_t fullword = 4;
 
 // One item of CALL ... USING.
-struct Argument {
+struct CallArgument {
   cob_field* field = nullptr;
 
   [[nodiscard]] char* data() const { return reinterpret_cast<char*>(field->data); }
@@ -53,13 +53,14 @@ struct Argument {
   }
 };
 
-std::ptrdiff_t function_number(const vsamt_dml_ctrl& control, const Argument& marker) {
+std::ptrdiff_t function_number(const vsamt_dml_ctrl& control, const CallArgument& marker) {
   return static_cast<std::ptrdiff_t>(reinterpret_cast<std::uintptr_t>(marker.data()) -
                                      reinterpret_cast<std::uintptr_t>(control.idbmscom)) +
          1;
 }
 
-void take_argument(DmlArgument kind, const Argument& argument, Call& call, Argument& dbkey_target) {
+void take_argument(DmlArgument kind, const CallArgument& argument, DmlCall& call,
+                   CallArgument& dbkey_target) {
   schema::DmlRequest& request = call.request;
   switch (kind) {
     case DmlArgument::control:
@@ -97,9 +98,9 @@ void take_argument(DmlArgument kind, const Argument& argument, Call& call, Argum
 }
 
 // Reads what follows a FIND's own arguments. False if there is anything else.
-bool take_markers(const vsamt_dml_ctrl& control, std::span<const Argument> markers,
+bool take_markers(const vsamt_dml_ctrl& control, std::span<const CallArgument> markers,
                   schema::DmlRequest& request) {
-  for (const Argument& marker : markers) {
+  for (const CallArgument& marker : markers) {
     const std::ptrdiff_t number = function_number(control, marker);
     if (!is_find(request.verb)) return false;
     if (number == schema::obtain_function) {
@@ -116,8 +117,10 @@ bool take_markers(const vsamt_dml_ctrl& control, std::span<const Argument> marke
 }
 
 // False if the call is no DML function.
-bool serve(vsamt_dml_ctrl& control, std::span<const Argument> arguments) {
-  const auto omitted = [](const Argument& argument) { return !argument.field || !argument.data(); };
+bool serve(vsamt_dml_ctrl& control, std::span<const CallArgument> arguments) {
+  const auto omitted = [](const CallArgument& argument) {
+    return !argument.field || !argument.data();
+  };
   if (arguments.size() < leading_arguments ||
       std::any_of(arguments.begin(), arguments.end(), omitted)) {
     return false;
@@ -126,11 +129,11 @@ bool serve(vsamt_dml_ctrl& control, std::span<const Argument> arguments) {
       function_number(control, arguments[1]), arguments.size() - leading_arguments);
   if (!function) return false;
 
-  Call call{request_of(*function)};
+  DmlCall call{request_of(*function)};
   if (function->verb == schema::DmlVerb::store) {
     call.request.dbkey = schema::ShortKey{load_fullword(control.direct_dbkey)};
   }
-  Argument dbkey_target;
+  CallArgument dbkey_target;
   arguments = arguments.subspan(leading_arguments);
   for (const char letter : function->arguments.substr(0, arguments.size())) {
     take_argument(DmlArgument{letter}, arguments.front(), call, dbkey_target);
@@ -159,7 +162,7 @@ extern "C" {
   if (count == 0 || !control || !global->cob_current_module) {
     cobol::abend("IDMS must be called from COBOL, with SUBSCHEMA-CTRL");
   }
-  std::array<dml::Argument, dml::most_arguments> arguments;
+  std::array<dml::CallArgument, dml::most_arguments> arguments;
   const std::size_t taken = count <= arguments.size() ? count : 0;
   for (std::size_t index = 0; index < taken; ++index) {
     arguments[index] = {global->cob_current_module->cob_procedure_params[index]};

@@ -18,11 +18,11 @@ thread_local RunUnit* overriding_run_unit = nullptr;
 // From this minor code up, the fault lies outside the program's logic.
 constexpr int first_system_minor = 56;
 
-schema::DmlReply execute(vsamt_dml_ctrl& control, Call call) {
+schema::DmlReply execute(vsamt_dml_ctrl& control, DmlCall call) {
   RunUnit& run_unit = overriding_run_unit ? *overriding_run_unit : current_run_unit();
   const auto guard = run_unit.lock();
-  Sessions& sessions = *Sessions::of(run_unit);
-  Session& session = sessions.at(&control, run_unit);
+  DmlSessions& sessions = *DmlSessions::of(run_unit);
+  DmlSession& session = sessions.at(&control, run_unit);
   schema::DmlReply reply = session.execute(std::move(call));
   if (!session.scope()) sessions.forget(&control);
   return reply;
@@ -30,7 +30,7 @@ schema::DmlReply execute(vsamt_dml_ctrl& control, Call call) {
 
 }  // namespace
 
-schema::DmlReply call_with(vsamt_dml_ctrl& control, Call call) noexcept {
+schema::DmlReply call_with(vsamt_dml_ctrl& control, DmlCall call) noexcept {
   const schema::DmlVerb verb = call.request.verb;
   schema::DmlReply reply;
   try {

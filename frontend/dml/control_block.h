@@ -10,7 +10,7 @@
 namespace vsamt::frontend::dml {
 
 // Carries out a call for the block's session, and posts the outcome in the block. Never throws.
-schema::DmlReply call_with(vsamt_dml_ctrl& control, Call call) noexcept;
+schema::DmlReply call_with(vsamt_dml_ctrl& control, DmlCall call) noexcept;
 
 // Sets the status and the names, and reports a cause that the status alone cannot tell.
 void post(vsamt_dml_ctrl& control, const schema::DmlReply& reply);

@@ -14,7 +14,7 @@ using schema::DmlReply;
 using schema::DmlRequest;
 using schema::DmlVerb;
 
-NamedValue dbkey_value(const std::string& name, schema::ShortKey dbkey) {
+WorkValue dbkey_value(const std::string& name, schema::ShortKey dbkey) {
   return {name, {schema::FieldValue::Type::number, std::to_string(raw(dbkey))}};
 }
 
@@ -29,7 +29,7 @@ std::string describe_failure(const DmlReply& reply) {
 
 Interpreter::Interpreter(RunUnit& run_unit, Transcript& transcript, OnFailure on_failure)
     : run_unit_(run_unit),
-      session_(run_unit, Session::Role::program),
+      session_(run_unit, DmlSession::Role::program),
       transcript_(transcript),
       on_failure_(on_failure) {}
 
@@ -90,7 +90,7 @@ void Interpreter::assign(const Instruction& instruction) {
 }
 
 void Interpreter::display(const Instruction& instruction) {
-  Outcome outcome{instruction.place.line, instruction.text};
+  VerbOutcome outcome{instruction.place.line, instruction.text};
   if (instruction.source) {
     outcome.fields = instruction.work_area->decode(*instruction.source);
   } else {
@@ -101,12 +101,12 @@ void Interpreter::display(const Instruction& instruction) {
 
 void Interpreter::each(const Instruction& instruction) {
   DmlRequest request = instruction.request;
-  while (dml(instruction, request) == 0) request.step = schema::Step::next;
+  while (dml(instruction, request) == 0) request.step = schema::FindStep::next;
 }
 
 DmlReply Interpreter::bind(WorkArea& work_area) {
   ever_bound_ = true;
-  const schema::Scope& scope = work_area.scope();
+  const schema::DmlScope& scope = work_area.scope();
   DmlReply reply =
       session_.execute({{.verb = DmlVerb::bind_run_unit, .subschema = scope.subschema().name}});
   for (const schema::ScopeRecord& record : scope.records()) {
@@ -120,7 +120,7 @@ DmlReply Interpreter::bind(WorkArea& work_area) {
 std::uint16_t Interpreter::dml(const Instruction& instruction, DmlRequest request) {
   WorkArea& work_area = *instruction.work_area;
   const DmlVerb verb = request.verb;
-  Outcome outcome{instruction.place.line, instruction.text};
+  VerbOutcome outcome{instruction.place.line, instruction.text};
   if (missed_ && (verb == DmlVerb::modify || verb == DmlVerb::erase)) {
     fail(instruction, "the last FIND found nothing, so this would change an earlier record",
          "if that is meant, FIND CURRENT first");
@@ -139,7 +139,7 @@ std::uint16_t Interpreter::dml(const Instruction& instruction, DmlRequest reques
 
   DmlReply reply;
   if (verb == DmlVerb::bind_run_unit || !ever_bound_) reply = bind(work_area);
-  if (const schema::Scope* bound = session_.scope();
+  if (const schema::DmlScope* bound = session_.scope();
       reply.status == 0 && bound && bound->subschema().name != work_area.scope().subschema().name) {
     reply = refusal(verb, Minor::not_bound, "FINISH, then bind the other subschema");
   }
@@ -168,7 +168,8 @@ std::uint16_t Interpreter::dml(const Instruction& instruction, DmlRequest reques
   return reply.status;
 }
 
-void Interpreter::describe_key(const Instruction& instruction, Bytes key, Outcome& outcome) const {
+void Interpreter::describe_key(const Instruction& instruction, Bytes key,
+                               VerbOutcome& outcome) const {
   const WorkArea& work_area = *instruction.work_area;
   for (const schema::ScopeKeyPart& part : work_area.scope().sort_key(instruction.request.set, "")) {
     const schema::Element& element = part.element;

@@ -31,13 +31,13 @@ class Interpreter {
   void each(const Instruction& instruction);
   std::uint16_t dml(const Instruction& instruction, schema::DmlRequest request);
   schema::DmlReply bind(WorkArea& work_area);
-  void describe_key(const Instruction& instruction, Bytes key, Outcome& outcome) const;
+  void describe_key(const Instruction& instruction, Bytes key, VerbOutcome& outcome) const;
   void fail(const Instruction& instruction, const std::string& message,
             const std::string& remedy = {});
   [[nodiscard]] bool doomed() const { return failed_ && on_failure_ == OnFailure::keep_nothing; }
 
   RunUnit& run_unit_;
-  Session session_;
+  DmlSession session_;
   Transcript& transcript_;
   OnFailure on_failure_;
   const Source* source_ = nullptr;

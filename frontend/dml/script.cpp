@@ -12,18 +12,18 @@ namespace vsamt::frontend::dml {
 
 using schema::DmlVerb;
 using schema::Operand;
+using schema::cobol::CobolToken;
 using schema::cobol::SyntaxError;
-using schema::cobol::Token;
 
 namespace {
 
 // Comments are as in DDL: `*` first on a line, or `*+` or `--`. COBOL's `*>` never gets here.
-void drop_comments(std::vector<Token>& tokens) {
-  std::vector<Token> kept;
+void drop_comments(std::vector<CobolToken>& tokens) {
+  std::vector<CobolToken> kept;
   kept.reserve(tokens.size());
   std::size_t commented_line = 0;
   for (std::size_t index = 0; index + 1 < tokens.size(); ++index) {
-    const Token& token = tokens[index];
+    const CobolToken& token = tokens[index];
     if (token.is("*") || token.text.starts_with("--")) commented_line = token.place.line;
     if (token.place.line != commented_line) kept.push_back(token);
   }
@@ -78,7 +78,7 @@ class ScriptReader::Pass {
   Pass(ScriptReader& reader, const Source& source)
       : reader_(reader),
         allowance_(source.name() + ": the script", 512),
-        tokens_(scan(source, schema::cobol::Format::free).tokens) {
+        tokens_(scan(source, schema::cobol::SourceFormat::free).tokens) {
     drop_comments(tokens_);
     cursor_ = schema::cobol::Cursor(tokens_);
   }
@@ -114,7 +114,7 @@ class ScriptReader::Pass {
     }
     std::unique_ptr<WorkArea>& area = reader_.work_areas_[name];
     if (!area) {
-      schema::Scope scope = reader_.subschemas_.require(name, place);
+      schema::DmlScope scope = reader_.subschemas_.require(name, place);
       const schema::Representation form = reader_.form_of_(scope.subschema().schema);
       area = std::make_unique<WorkArea>(std::move(scope), form);
     }
@@ -169,19 +169,19 @@ class ScriptReader::Pass {
     if (line_goes_on()) cursor_.fail("the end of the statement");
   }
 
-  void choose(const Token& subschema) {
+  void choose(const CobolToken& subschema) {
     reader_.subschema_ = subschema.text;
     work_area(subschema.place);
   }
 
   FieldRef field() { return work_area().find(schema::parse_operand(cursor_, "a field")); }
 
-  [[nodiscard]] bool is_variable(const Token& token) const {
+  [[nodiscard]] bool is_variable(const CobolToken& token) const {
     return reader_.variables_.contains(token.text);
   }
 
   void move() {
-    const Token& value = cursor_.peek();
+    const CobolToken& value = cursor_.peek();
     const std::optional<FieldRef> source =
         is_constant(value) ? std::nullopt : std::optional(field());
     if (!source) cursor_.take();
@@ -217,12 +217,12 @@ class ScriptReader::Pass {
     if (!parsed.argument.empty()) argument(parsed.argument, instruction);
     if (!parsed.key_target.empty()) instruction.target = work_area().find(parsed.key_target);
     if (!parsed.target.empty()) {
-      const Token& name = parsed.target.front();
+      const CobolToken& name = parsed.target.front();
       if (parsed.request.verb == DmlVerb::bind_record) {
         throw SyntaxError{name.place, "a script's records are bound to areas of their own",
                           "leave the statement out"};
       }
-      if (parsed.target.size() != 1 || name.kind != Token::Kind::word) {
+      if (parsed.target.size() != 1 || name.kind != CobolToken::Kind::word) {
         throw SyntaxError{name.place, "expected a name for the db-key"};
       }
       instruction.variable = name.text;
@@ -233,12 +233,12 @@ class ScriptReader::Pass {
 
   void argument(Operand operand, Instruction& instruction) {
     schema::DmlRequest& request = instruction.request;
-    const Token& first = operand.front();
-    if (request.step == schema::Step::nth) {
+    const CobolToken& first = operand.front();
+    if (request.step == schema::FindStep::nth) {
       request.number = whole_number(operand);
     } else if (request.verb != DmlVerb::find_dbkey) {
       key(operand, instruction);
-    } else if (first.kind != Token::Kind::word) {
+    } else if (first.kind != CobolToken::Kind::word) {
       request.dbkey = schema::ShortKey{whole_number(operand)};
     } else if (is_variable(first)) {
       instruction.variable = first.text;
@@ -267,7 +267,7 @@ class ScriptReader::Pass {
 
   ScriptReader& reader_;
   Allowance allowance_;
-  std::vector<Token> tokens_;
+  std::vector<CobolToken> tokens_;
   schema::cobol::Cursor cursor_{tokens_};
   std::size_t start_ = 0;
   bool lacks_subschema_ = false;  // Then every later statement would fail the same way.

@@ -37,18 +37,18 @@ DmlReply refusal(DmlVerb verb, Minor minor, std::string message) {
   return {.status = status_of(verb, minor), .message = std::move(message)};
 }
 
-const std::shared_ptr<Sessions>& Sessions::of(RunUnit& run_unit) {
-  if (!run_unit.dml_sessions) run_unit.dml_sessions = std::make_shared<Sessions>();
+const std::shared_ptr<DmlSessions>& DmlSessions::of(RunUnit& run_unit) {
+  if (!run_unit.dml_sessions) run_unit.dml_sessions = std::make_shared<DmlSessions>();
   return run_unit.dml_sessions;
 }
 
-void Sessions::unbind_programs() {
+void DmlSessions::unbind_programs() {
   for (auto& [control, session] : all_) {
-    if (session.role() == Session::Role::program) session.unbind();
+    if (session.role() == DmlSession::Role::program) session.unbind();
   }
 }
 
-DmlReply Session::execute(Call call) {
+DmlReply DmlSession::execute(DmlCall call) {
   const DmlVerb verb = call.request.verb;
   try {
     return dispatch(call);
@@ -58,7 +58,7 @@ DmlReply Session::execute(Call call) {
   }
 }
 
-DmlReply Session::dispatch(Call& call) {
+DmlReply DmlSession::dispatch(DmlCall& call) {
   DmlRequest& request = call.request;
   if (request.verb == DmlVerb::bind_run_unit) return bind_run_unit(request);
   if (!scope_) return refusal(request.verb, Minor::not_bound);
@@ -67,34 +67,35 @@ DmlReply Session::dispatch(Call& call) {
   return access(call);
 }
 
-DmlReply Session::send(DmlRequest& request) {
+DmlReply DmlSession::send(DmlRequest& request) {
   request.subschema = scope_->subschema().name;
   request.internal = run_unit_.reads_are_internal;
   DmlReply reply = run_unit_.channel().dml(request);
   const int minor = reply.status % 100;
   if (minor == raw(Minor::deadlock) || minor == raw(Minor::area_locked)) {
-    Sessions::LostWaits& lost = Sessions::of(run_unit_)->lost_waits_;
+    DmlSessions::LostWaits& lost = DmlSessions::of(run_unit_)->lost_waits_;
     lost = {lost.count + 1,
             reply.message.empty() ? fmt::format("DML status {:04}", reply.status) : reply.message};
   }
   return reply;
 }
 
-DmlReply Session::bind_run_unit(const DmlRequest& request) {
+DmlReply DmlSession::bind_run_unit(const DmlRequest& request) {
   if (scope_) return {.status = already_bound};
-  std::optional<schema::Scope> scope = schema::load_scope(run_unit_.channel(), request.subschema);
+  std::optional<schema::DmlScope> scope =
+      schema::load_scope(run_unit_.channel(), request.subschema);
   DmlReply reply = run_unit_.channel().dml(request);
   if (!scope && reply.status == 0) reply = refusal(request.verb, Minor::not_loaded);
   if (!scope || (reply.status != 0 && reply.status != already_bound)) return reply;
 
   scope_ = std::move(scope);
   shared_ = reply.status == already_bound;
-  for (Session* other : sharers()) other->shared_ = shared_ = true;
+  for (DmlSession* other : sharers()) other->shared_ = shared_ = true;
   if (role_ == Role::program) run_unit_.add_user();
   return {};
 }
 
-DmlReply Session::bind_record(Call& call) {
+DmlReply DmlSession::bind_record(DmlCall& call) {
   const schema::ScopeRecord* record = scope_->record(call.request.record);
   if (record && call.size_varies) {
     const schema::Element* table = find_variable_table(record->view.layout);
@@ -118,7 +119,7 @@ DmlReply Session::bind_record(Call& call) {
   return reply;
 }
 
-DmlReply Session::end_transaction(DmlRequest& request) {
+DmlReply DmlSession::end_transaction(DmlRequest& request) {
   if (role_ == Role::exit) {
     return refusal(request.verb, Minor::restricted,
                    "an exit cannot end its caller's transaction; set the feedback instead");
@@ -135,26 +136,26 @@ DmlReply Session::end_transaction(DmlRequest& request) {
   return reply;
 }
 
-void Session::unbind() {
+void DmlSession::unbind() {
   if (!scope_) return;
-  const std::vector<Session*> others = sharers();
+  const std::vector<DmlSession*> others = sharers();
   DmlRequest finish{.verb = DmlVerb::finish};
   static_cast<void>(role_ == Role::exit && !others.empty() ? DmlReply{} : send(finish));
   scope_.reset();
   areas_.clear();
   readies_.clear();
   if (role_ == Role::exit) return;
-  for (Session* other : others) other->rebind();
+  for (DmlSession* other : others) other->rebind();
   run_unit_.remove_user();
 }
 
-void Session::release(std::uint32_t keeper) {
+void DmlSession::release(std::uint32_t keeper) {
   DmlRequest request{.verb = DmlVerb::keep, .keeper = keeper};
   if (scope_) static_cast<void>(send(request));
 }
 
 // Another session's FINISH has ended the engine's run unit under this one.
-void Session::rebind() {
+void DmlSession::rebind() {
   std::vector<DmlRequest> requests{{.verb = DmlVerb::bind_run_unit}};
   for (const auto& area : areas_) {
     requests.push_back({.verb = DmlVerb::bind_record, .record = area.first});
@@ -163,16 +164,16 @@ void Session::rebind() {
   for (DmlRequest& request : requests) static_cast<void>(send(request));
 }
 
-std::vector<Session*> Session::sharers() const {
-  std::vector<Session*> found;
-  for (auto& [control, session] : Sessions::of(run_unit_)->all_) {
+std::vector<DmlSession*> DmlSession::sharers() const {
+  std::vector<DmlSession*> found;
+  for (auto& [control, session] : DmlSessions::of(run_unit_)->all_) {
     if (&session == this || !session.scope_) continue;
     if (session.scope_->subschema().name == scope_->subschema().name) found.push_back(&session);
   }
   return found;
 }
 
-void Session::classify(Call& call) const {
+void DmlSession::classify(DmlCall& call) const {
   const std::string& name = call.any_name;
   if (find_named(scope_->subschema().areas, name)) {
     call.request.area = name;
@@ -183,7 +184,7 @@ void Session::classify(Call& call) const {
   }
 }
 
-DmlReply Session::access(Call& call) {
+DmlReply DmlSession::access(DmlCall& call) {
   DmlRequest& request = call.request;
   if (!call.any_name.empty()) classify(call);
   const auto area = areas_.find(request.record);
@@ -194,7 +195,7 @@ DmlReply Session::access(Call& call) {
              scope_->record(request.record)) {
     return refusal(request.verb, Minor::record_not_bound);
   }
-  if (request.verb == DmlVerb::find_using || request.step == schema::Step::using_key) {
+  if (request.verb == DmlVerb::find_using || request.step == schema::FindStep::using_key) {
     const std::size_t length = key_length(scope_->sort_key(request.set, request.record));
     if (length != 0) request.key.resize(length, ' ');
   }
@@ -225,7 +226,7 @@ DmlReply Session::access(Call& call) {
   return reply;
 }
 
-void Session::deliver_key(const Call& call, Bytes key) const {
+void DmlSession::deliver_key(const DmlCall& call, Bytes key) const {
   if (!call.place.empty()) return move_to(call.place, key);
   const auto area = areas_.find(scope_->first_member(call.request.set));
   if (area == areas_.end()) return;

@@ -17,7 +17,7 @@ namespace vsamt::frontend::dml {
 using schema::Minor;
 
 // A verb, with the program's storage that it names.
-struct Call {
+struct DmlCall {
   schema::DmlRequest request;  // A short key is padded with blanks, and a long one cut.
   std::span<char> place;       // BIND: the record's area. RETURN: where the key goes, if anywhere.
   std::string any_name;        // A record, a set or an area: the session finds out which.
@@ -26,22 +26,22 @@ struct Call {
 
 [[nodiscard]] schema::DmlReply refusal(schema::DmlVerb verb, Minor minor, std::string message = {});
 
-class Sessions;
+class DmlSessions;
 
 // What one control block has bound: a subschema, and an area for each record. The engine keeps one
 // currency for each subschema, so sessions that bind the same one share it. Hold the run unit's
 // lock across each call.
-class Session {
+class DmlSession {
  public:
   enum class Role {
     program,
     exit,  // It lives on its file's account, and cannot end the transaction.
   };
 
-  Session(RunUnit& run_unit, Role role) : run_unit_(run_unit), role_(role) {}
+  DmlSession(RunUnit& run_unit, Role role) : run_unit_(run_unit), role_(role) {}
 
   // Moves data between the database and the bound areas. Every failure is a status.
-  schema::DmlReply execute(Call call);
+  schema::DmlReply execute(DmlCall call);
 
   // Ends the binding, and leaves the transaction alone. Throws Error.
   void unbind();
@@ -53,23 +53,23 @@ class Session {
   void release(std::uint32_t keeper);
 
   // Null unless bound.
-  [[nodiscard]] const schema::Scope* scope() const { return scope_ ? &*scope_ : nullptr; }
+  [[nodiscard]] const schema::DmlScope* scope() const { return scope_ ? &*scope_ : nullptr; }
 
  private:
-  schema::DmlReply dispatch(Call& call);
+  schema::DmlReply dispatch(DmlCall& call);
   schema::DmlReply bind_run_unit(const schema::DmlRequest& request);
-  schema::DmlReply bind_record(Call& call);
+  schema::DmlReply bind_record(DmlCall& call);
   schema::DmlReply end_transaction(schema::DmlRequest& request);
-  schema::DmlReply access(Call& call);
+  schema::DmlReply access(DmlCall& call);
   schema::DmlReply send(schema::DmlRequest& request);
-  void classify(Call& call) const;
-  void deliver_key(const Call& call, Bytes key) const;
+  void classify(DmlCall& call) const;
+  void deliver_key(const DmlCall& call, Bytes key) const;
   void rebind();
-  [[nodiscard]] std::vector<Session*> sharers() const;
+  [[nodiscard]] std::vector<DmlSession*> sharers() const;
 
   RunUnit& run_unit_;
   Role role_;
-  std::optional<schema::Scope> scope_;
+  std::optional<schema::DmlScope> scope_;
   std::map<std::string, std::span<char>, std::less<>> areas_;
   std::vector<schema::DmlRequest> readies_;
   std::uint32_t keeper_ = 0;
@@ -77,12 +77,13 @@ class Session {
 };
 
 // The sessions of one run unit, each known by the address of its control block.
-class Sessions {
+class DmlSessions {
  public:
   // The run unit owns it, and an open file with exits shares it.
-  static const std::shared_ptr<Sessions>& of(RunUnit& run_unit);
+  static const std::shared_ptr<DmlSessions>& of(RunUnit& run_unit);
 
-  Session& at(const void* control, RunUnit& run_unit, Session::Role role = Session::Role::program) {
+  DmlSession& at(const void* control, RunUnit& run_unit,
+                 DmlSession::Role role = DmlSession::Role::program) {
     return all_.try_emplace(control, run_unit, role).first->second;
   }
   void forget(const void* control) { all_.erase(control); }
@@ -100,9 +101,9 @@ class Sessions {
   void unbind_programs();
 
  private:
-  friend class Session;
+  friend class DmlSession;
 
-  std::map<const void*, Session> all_;
+  std::map<const void*, DmlSession> all_;
   std::uint32_t last_keeper_ = 0;
   LostWaits lost_waits_;
 };

@@ -21,7 +21,7 @@ std::string as_text(const schema::FieldValue& value) {
   return controls ? quote_bytes(value.text) : value.text;
 }
 
-std::string as_text(const Outcome& outcome) {
+std::string as_text(const VerbOutcome& outcome) {
   std::string text;
   if (outcome.status) {
     text = fmt::format("{:04}  {}", *outcome.status, outcome.statement);
@@ -35,15 +35,15 @@ std::string as_text(const Outcome& outcome) {
     text += '\n';
   }
   std::size_t width = 0;
-  for (const NamedValue& field : outcome.fields) width = std::max(width, field.name.size());
-  for (const NamedValue& field : outcome.fields) {
+  for (const WorkValue& field : outcome.fields) width = std::max(width, field.name.size());
+  for (const WorkValue& field : outcome.fields) {
     text += trim_right(fmt::format("        {:{}}  {}", field.name, width, as_text(field.value)));
     text += '\n';
   }
   return text;
 }
 
-std::string as_json(const Outcome& outcome) {
+std::string as_json(const VerbOutcome& outcome) {
   JsonWriter json;
   json.open_object().key("line").number(static_cast<std::int64_t>(outcome.line));
   json.key("statement").string(outcome.statement);
@@ -69,7 +69,7 @@ std::string as_json(const Outcome& outcome) {
 
 }  // namespace
 
-void Transcript::show(const Outcome& outcome) {
+void Transcript::show(const VerbOutcome& outcome) {
   fmt::print("{}", json_ ? (started_ ? ",\n" : "[\n") + as_json(outcome) : as_text(outcome));
   started_ = true;
 }

@@ -9,14 +9,14 @@
 namespace vsamt::frontend::dml {
 
 // What one statement of a script has to show.
-struct Outcome {
+struct VerbOutcome {
   std::size_t line = 0;
   std::string statement;
   std::optional<std::uint16_t> status;  // DISPLAY has none.
   std::string record;                   // The one that was reached.
   schema::ShortKey dbkey = schema::ShortKey::null;
   std::optional<bool> truth;  // IF
-  std::vector<NamedValue> fields;
+  std::vector<WorkValue> fields;
 };
 
 // Writes outcomes on standard output: as text, or as one JSON array.
@@ -24,7 +24,7 @@ class Transcript {
  public:
   explicit Transcript(bool json) : json_(json) {}
 
-  void show(const Outcome& outcome);
+  void show(const VerbOutcome& outcome);
   void finish() const;
 
  private:

@@ -14,13 +14,13 @@ namespace {
 
 using schema::Element;
 using schema::Encoding;
+using schema::cobol::CobolToken;
 using schema::cobol::SyntaxError;
-using schema::cobol::Token;
 
 // The byte that a figurative constant repeats.
-std::optional<char> figurative(const Token& token) {
+std::optional<char> figurative(const CobolToken& token) {
   std::string_view word = token.text;
-  if (token.kind != Token::Kind::word) return std::nullopt;
+  if (token.kind != CobolToken::Kind::word) return std::nullopt;
   if (word.ends_with('S')) word.remove_suffix(1);
   if (word == "SPACE") return ' ';
   if (word == "ZERO" || word == "ZEROE") return '0';
@@ -75,12 +75,12 @@ void collect_names(const std::vector<Element>& elements, std::vector<std::string
 
 }  // namespace
 
-bool is_constant(const Token& token) {
-  return token.kind == Token::Kind::literal || token.kind == Token::Kind::number ||
+bool is_constant(const CobolToken& token) {
+  return token.kind == CobolToken::Kind::literal || token.kind == CobolToken::Kind::number ||
          figurative(token).has_value();
 }
 
-WorkArea::WorkArea(schema::Scope scope, schema::Representation form)
+WorkArea::WorkArea(schema::DmlScope scope, schema::Representation form)
     : scope_(std::move(scope)), form_(form) {
   for (const schema::ScopeRecord& record : scope_.records()) {
     const schema::Layout& layout = record.view.layout;
@@ -93,7 +93,7 @@ WorkArea::WorkArea(schema::Scope scope, schema::Representation form)
 std::span<char> WorkArea::area_of(const std::string& record) { return areas_.at(record).bytes; }
 
 FieldRef WorkArea::find(schema::Operand name) {
-  const Token& first = name.front();
+  const CobolToken& first = name.front();
   const auto open =
       std::find_if(name.begin(), name.end(), [](auto& token) { return token.is("("); });
   if (!find_element(names_, first.text) || first.is("FILLER")) {
@@ -132,14 +132,15 @@ FieldRef WorkArea::find(schema::Operand name) {
   return {path.back(), area_of(path.front()->name).subspan(offset, path.back()->length)};
 }
 
-Buffer WorkArea::encode(const Element& element, const Token& value) const {
+Buffer WorkArea::encode(const Element& element, const CobolToken& value) const {
   try {
     if (const std::optional<char> fill = figurative(value)) {
       if (*fill == '0' && is_number(element)) return encode_value(element, "0", form_);
       return Buffer(element.length, *fill);
     }
-    const std::string text = value.kind == Token::Kind::literal ? unquote(value.text) : value.text;
-    if (value.kind == Token::Kind::literal && upper(value.text).starts_with('X')) {
+    const std::string text =
+        value.kind == CobolToken::Kind::literal ? unquote(value.text) : value.text;
+    if (value.kind == CobolToken::Kind::literal && upper(value.text).starts_with('X')) {
       return from_hex(text, element);
     }
     return element.encoding == Encoding::group ? padded(text, element)
@@ -180,9 +181,9 @@ Buffer WorkArea::convert(const Element& element, FieldRef source) const {
   return encode_value(element, value.text, form_);
 }
 
-std::vector<NamedValue> WorkArea::decode(const std::string& record, Bytes bytes) {
+std::vector<WorkValue> WorkArea::decode(const std::string& record, Bytes bytes) {
   schema::RecordPlan& plan = areas_.at(record).plan;
-  std::vector<NamedValue> values;
+  std::vector<WorkValue> values;
   for (const schema::Slot& slot : plan.shape_of(bytes).slots) {
     if (slot.element->is_filler() || !slot.fits(bytes)) continue;
     std::vector<std::string> subscripts;
@@ -194,7 +195,7 @@ std::vector<NamedValue> WorkArea::decode(const std::string& record, Bytes bytes)
   return values;
 }
 
-std::vector<NamedValue> WorkArea::decode(FieldRef field) {
+std::vector<WorkValue> WorkArea::decode(FieldRef field) {
   if (field.element->level == 1) return decode(field.element->name, field.view());
   return {{field.element->name, value_of(*field.element, field.view())}};
 }

@@ -18,7 +18,7 @@ struct FieldRef {
   [[nodiscard]] Bytes view() const { return {bytes.data(), bytes.size()}; }
 };
 
-struct NamedValue {
+struct WorkValue {
   std::string name;  // With its subscripts.
   schema::FieldValue value;
 };
@@ -27,9 +27,9 @@ struct NamedValue {
 // cobol::SyntaxError.
 class WorkArea {
  public:
-  WorkArea(schema::Scope scope, schema::Representation form);
+  WorkArea(schema::DmlScope scope, schema::Representation form);
 
-  [[nodiscard]] const schema::Scope& scope() const { return scope_; }
+  [[nodiscard]] const schema::DmlScope& scope() const { return scope_; }
   [[nodiscard]] std::span<char> area_of(const std::string& record);
 
   // A record, or an element with any qualifiers and subscripts.
@@ -37,7 +37,7 @@ class WorkArea {
 
   // What MOVE of a literal or a figurative constant puts in the element. Nothing may be lost.
   [[nodiscard]] Buffer encode(const schema::Element& element,
-                              const schema::cobol::Token& value) const;
+                              const schema::cobol::CobolToken& value) const;
 
   // Blanks in text and zero in numbers.
   [[nodiscard]] Buffer initial(const schema::Element& element) const;
@@ -46,8 +46,8 @@ class WorkArea {
   [[nodiscard]] Buffer convert(const schema::Element& element, FieldRef source) const;
 
   // The elementary fields of a record. Any other field is one value.
-  [[nodiscard]] std::vector<NamedValue> decode(const std::string& record, Bytes bytes);
-  [[nodiscard]] std::vector<NamedValue> decode(FieldRef field);
+  [[nodiscard]] std::vector<WorkValue> decode(const std::string& record, Bytes bytes);
+  [[nodiscard]] std::vector<WorkValue> decode(FieldRef field);
 
   [[nodiscard]] schema::FieldValue value_of(const schema::Element& element, Bytes bytes) const {
     return decode_value(element, bytes, form_);
@@ -61,13 +61,13 @@ class WorkArea {
 
   void initialize(const schema::Element& element, char* target) const;
 
-  schema::Scope scope_;
+  schema::DmlScope scope_;
   schema::Representation form_;
   schema::Layout names_;  // Each record as a level-01 group.
   std::map<std::string, Area> areas_;
 };
 
 // A literal, a number, or a word such as SPACES.
-[[nodiscard]] bool is_constant(const schema::cobol::Token& token);
+[[nodiscard]] bool is_constant(const schema::cobol::CobolToken& token);
 
 }  // namespace vsamt::frontend::dml

@@ -52,8 +52,8 @@ Exits::Exits(RunUnit& run_unit, const std::string& dd_name, const FileFacts& fac
       output_(output),
       before_(load(facts.fmt.before_exit)),
       after_(load(facts.fmt.after_exit)),
-      sessions_(dml::Sessions::of(run_unit)),
-      session_(sessions_->at(&control_, run_unit, dml::Session::Role::exit)),
+      sessions_(dml::DmlSessions::of(run_unit)),
+      session_(sessions_->at(&control_, run_unit, dml::DmlSession::Role::exit)),
       argument_(limits::key_length, ' ') {
   const schema::DmlReply bound =
       session_.execute({.request = {.verb = DmlVerb::bind_run_unit, .subschema = facts.subschema}});

@@ -77,8 +77,8 @@ class Exits {
   std::optional<ExitRoutine> after_;
   vsamt_exit_block block_{};
   vsamt_dml_ctrl control_{};
-  std::shared_ptr<dml::Sessions> sessions_;
-  dml::Session& session_;
+  std::shared_ptr<dml::DmlSessions> sessions_;
+  dml::DmlSession& session_;
   Buffer buffer_;
   std::size_t length_ = 0;  // Of the record in the buffer.
   Buffer argument_;

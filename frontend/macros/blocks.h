@@ -9,7 +9,7 @@
 // its own storage, copy them and drop them, as it does on the mainframe.
 namespace vsamt::frontend::macros {
 
-class OpenFile;
+class MacroFile;
 
 enum class BlockType : std::uint32_t {
   none = 0,
@@ -73,7 +73,7 @@ struct vsamt_acb {
   std::uint32_t strmax = 0;  // As of the last CLOSE.
 
   // The file counts only while `opened_as` is this block: a copy of an open ACB is closed.
-  vsamt::frontend::macros::OpenFile* file = nullptr;
+  vsamt::frontend::macros::MacroFile* file = nullptr;
   const vsamt_acb* opened_as = nullptr;
 
   [[nodiscard]] bool is_open() const { return opened_as == this; }

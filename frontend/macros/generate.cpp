@@ -154,7 +154,7 @@ Reason generate(Block** result, const vsamt_operand* operands) {
 Reason is_busy(const vsamt_acb& block) { return block.is_open() ? Reason::acb_open : Reason::none; }
 Reason is_busy(const vsamt_exlst&) { return Reason::none; }
 Reason is_busy(const vsamt_rpl& block) {
-  return OpenFile::is_active(block) ? Reason::rpl_active : Reason::none;
+  return MacroFile::is_active(block) ? Reason::rpl_active : Reason::none;
 }
 
 template <class Block>
@@ -178,7 +178,7 @@ Reason release(Block& first) {
   }
   const bool obtained = first.header.allocation == &first;
   for (Block& block : blocks) {
-    if constexpr (std::is_same_v<Block, vsamt_rpl>) OpenFile::forget(block);
+    if constexpr (std::is_same_v<Block, vsamt_rpl>) MacroFile::forget(block);
     block.header.type = BlockType::none;
   }
   if (obtained) std::free(&first);

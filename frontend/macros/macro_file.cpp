@@ -15,14 +15,14 @@ using protocol::AcbError;
 
 // Its mutex is taken after a run unit's. It is never destroyed, since exit handlers
 // may close files.
-struct Registry {
+struct AcbRegistry {
   std::mutex mutex;
   std::uint64_t last_id = 0;
-  std::map<std::uint64_t, OpenFile*> files;
+  std::map<std::uint64_t, MacroFile*> files;
 };
 
-Registry& registry() {
-  static Registry& only = *new Registry;
+AcbRegistry& registry() {
+  static AcbRegistry& only = *new AcbRegistry;
   return only;
 }
 
@@ -42,7 +42,7 @@ AcbError open(vsamt_acb& block) {
                   "a database has no control intervals or index records; take CNV, ICI, UBF and "
                   "AIX out of MACRF");
   }
-  auto file = std::make_unique<OpenFile>(current_run_unit());
+  auto file = std::make_unique<MacroFile>(current_run_unit());
   const AcbError error =
       file->acb().open(name_of(block), {.keyed = (block.macrf & VSAMT_KEY) != 0,
                                         .addressed = (block.macrf & VSAMT_ADR) != 0,
@@ -68,7 +68,7 @@ AcbError close(vsamt_acb& block) {
   }
   const AcbError error = acb.close();
   // It stays open if its own user exit tries to close it.
-  const std::unique_ptr<OpenFile> closed(acb.is_open() ? nullptr : block.file);
+  const std::unique_ptr<MacroFile> closed(acb.is_open() ? nullptr : block.file);
   if (closed) block.opened_as = nullptr;
   return error == AcbError::none ? error : refuse(name_of(block), error, acb.message());
 }
@@ -103,31 +103,31 @@ int for_each(vsamt_acb* const* blocks, AcbError (*action)(vsamt_acb&), int failu
 
 }  // namespace
 
-OpenFile::OpenFile(RunUnit& run_unit) : acb_(run_unit) {
+MacroFile::MacroFile(RunUnit& run_unit) : acb_(run_unit) {
   const std::lock_guard guard(registry().mutex);
   id_ = ++registry().last_id;
   registry().files[id_] = this;
 }
 
-OpenFile::~OpenFile() {
+MacroFile::~MacroFile() {
   const std::lock_guard guard(registry().mutex);
   registry().files.erase(id_);
 }
 
-String* OpenFile::find_string(const vsamt_rpl& rpl) {
+String* MacroFile::find_string(const vsamt_rpl& rpl) {
   const auto guard = acb_.run_unit().lock();
   const auto found = strings_.find(&rpl);
   const bool same = found != strings_.end() && found->second->serial == rpl.serial;
   return same ? found->second.get() : nullptr;
 }
 
-String& OpenFile::string_of(const vsamt_rpl& rpl) {
+String& MacroFile::string_of(const vsamt_rpl& rpl) {
   const auto guard = acb_.run_unit().lock();
   if (String* string = find_string(rpl)) return *string;
   return *strings_.insert_or_assign(&rpl, std::make_unique<String>(acb_, rpl.serial)).first->second;
 }
 
-void OpenFile::forget(const vsamt_rpl& rpl) {
+void MacroFile::forget(const vsamt_rpl& rpl) {
   if (const std::lock_guard guard(registry().mutex); registry().files.empty()) return;
   RunUnit& run_unit = current_run_unit();
   const auto run_unit_guard = run_unit.lock();
@@ -137,13 +137,13 @@ void OpenFile::forget(const vsamt_rpl& rpl) {
   }
 }
 
-bool OpenFile::is_active(const vsamt_rpl& rpl) {
+bool MacroFile::is_active(const vsamt_rpl& rpl) {
   if (rpl.active_under == 0) return false;
   const std::lock_guard guard(registry().mutex);
   return registry().files.contains(rpl.active_under);
 }
 
-OpenFile* file_of(const vsamt_rpl& rpl) {
+MacroFile* file_of(const vsamt_rpl& rpl) {
   const auto* acb = pointer_in<const vsamt_acb*>(rpl.acb);
   return type_of(acb) == BlockType::acb && acb->is_open() ? acb->file : nullptr;
 }

@@ -18,12 +18,12 @@ struct String {
 };
 
 // What an ACB owns from OPEN to CLOSE.
-class OpenFile {
+class MacroFile {
  public:
-  explicit OpenFile(RunUnit& run_unit);
-  ~OpenFile();
-  OpenFile(const OpenFile&) = delete;
-  OpenFile& operator=(const OpenFile&) = delete;
+  explicit MacroFile(RunUnit& run_unit);
+  ~MacroFile();
+  MacroFile(const MacroFile&) = delete;
+  MacroFile& operator=(const MacroFile&) = delete;
 
   [[nodiscard]] Acb& acb() { return acb_; }
 
@@ -47,6 +47,6 @@ class OpenFile {
 };
 
 // Null unless the RPL names an ACB that is open.
-[[nodiscard]] OpenFile* file_of(const vsamt_rpl& rpl);
+[[nodiscard]] MacroFile* file_of(const vsamt_rpl& rpl);
 
 }  // namespace vsamt::frontend::macros

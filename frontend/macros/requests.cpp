@@ -166,7 +166,7 @@ void fail(vsamt_rpl& block, Feedback feedback, const std::string& cause) {
 }
 
 // Runs the chain, and gives the last RPL that it reached.
-vsamt_rpl& run_chain(Verb verb, OpenFile& file, vsamt_rpl& first) {
+vsamt_rpl& run_chain(Verb verb, MacroFile& file, vsamt_rpl& first) {
   if (!has_sound_options(verb, first)) {
     set_feedback(first, Feedback::bad_options);
     return first;
@@ -217,8 +217,8 @@ int take_exit(vsamt_rpl& block) {
 template <class Work>
 int request(vsamt_rpl* block, Work work) {
   if (type_of(block) != BlockType::rpl) return physical_error;
-  if (OpenFile::is_active(*block)) return rpl_is_active;
-  OpenFile* file = file_of(*block);
+  if (MacroFile::is_active(*block)) return rpl_is_active;
+  MacroFile* file = file_of(*block);
   vsamt_rpl* reached = block;
   try {
     if (file) {
@@ -239,7 +239,7 @@ int request(vsamt_rpl* block, Work work) {
 }
 
 int record_request(vsamt_rpl* block, Verb verb) {
-  return request(block, [=](OpenFile& file) -> vsamt_rpl& {
+  return request(block, [=](MacroFile& file) -> vsamt_rpl& {
     // Only a repeated GET goes to LERAD.
     if (verb != Verb::get) block->end_of_data = EndOfData::not_met;
     return run_chain(verb, file, *block);
@@ -247,7 +247,7 @@ int record_request(vsamt_rpl* block, Verb verb) {
 }
 
 int fixed_answer(vsamt_rpl* block, Feedback feedback) {
-  return request(block, [=](OpenFile&) -> vsamt_rpl& {
+  return request(block, [=](MacroFile&) -> vsamt_rpl& {
     set_feedback(*block, feedback);
     return *block;
   });
@@ -256,7 +256,7 @@ int fixed_answer(vsamt_rpl* block, Feedback feedback) {
 int end_request(vsamt_rpl* block) {
   if (type_of(block) != BlockType::rpl) return physical_error;
   block->active_under = 0;
-  const int return_code = request(block, [=](OpenFile& file) -> vsamt_rpl& {
+  const int return_code = request(block, [=](MacroFile& file) -> vsamt_rpl& {
     set_feedback(*block, file.string_of(*block).rpl.endreq());
     return *block;
   });
@@ -266,7 +266,7 @@ int end_request(vsamt_rpl* block) {
 
 int check(vsamt_rpl* block) {
   if (type_of(block) != BlockType::rpl) return physical_error;
-  if (!OpenFile::is_active(*block)) return rpl_is_active;
+  if (!MacroFile::is_active(*block)) return rpl_is_active;
   block->active_under = 0;
   return take_exit(*block->reached);
 }

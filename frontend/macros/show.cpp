@@ -107,7 +107,7 @@ Value field_of(const vsamt_acb& block, std::uint32_t field, bool index) {
 // clang-format on
 
 Word group_size(const vsamt_rpl& block) {
-  OpenFile* file = file_of(block);
+  MacroFile* file = file_of(block);
   const String* string = file ? file->find_string(block) : nullptr;
   if (!string || !file->acb().facts().fmt.path) return 0;
   RunUnit& run_unit = file->acb().run_unit();

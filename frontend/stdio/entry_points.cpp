@@ -29,25 +29,25 @@ thread_local __amrc_type amrc;
 // open on a folder, so that fgets, fprintf and the like fail.
 constexpr const char* stand_in = "/";
 
-struct Entry {
+struct OpenStream {
   std::unique_ptr<RecordStream> stream;
   std::string name;      // As fldata gives it.
   std::string data_set;  // The same.
 };
 
 // Never destroyed, since exit handlers may close streams.
-struct Registry {
+struct StreamRegistry {
   std::mutex mutex;
-  std::map<FILE*, Entry> entries;
+  std::map<FILE*, OpenStream> entries;
   std::atomic<bool> used;
 };
 
-Registry& registry() {
-  static Registry& only = *new Registry();
+StreamRegistry& registry() {
+  static StreamRegistry& only = *new StreamRegistry();
   return only;
 }
 
-Entry* entry_of(FILE* file) {
+OpenStream* entry_of(FILE* file) {
   if (!registry().used) return nullptr;
   const std::lock_guard guard(registry().mutex);
   const auto found = registry().entries.find(file);
@@ -81,7 +81,7 @@ int errno_for(Feedback feedback) {
 // Runs one operation on a record stream, and tells the program how it went.
 template <class Work>
 bool attempt(FILE* file, unsigned operation, Work work) noexcept {
-  Entry* entry = entry_of(file);
+  OpenStream* entry = entry_of(file);
   if (!entry) {
     errno = EBADF;
     return false;
@@ -190,7 +190,7 @@ FILE* open_records(const char* name, const Target& target, OpenMode mode, OpenFi
   // First, so that nothing can fail between an OPEN that empties the file and its use.
   FILE* file = open_file(stand_in, "re");
   if (!file) return nullptr;
-  Entry entry{std::make_unique<RecordStream>(current_run_unit(), mode)};
+  OpenStream entry{std::make_unique<RecordStream>(current_run_unit(), mode)};
   const bool by_name = target.dd && target.dd->file.data_set == target.name;
   const AcbError error = entry.stream->open(target.name, target.dd);
   const Acb& acb = entry.stream->acb();
@@ -297,7 +297,7 @@ FILE* vsamt_zos_fopen(const char* name, const char* mode, vsamt_zos_opener* open
 FILE* vsamt_zos_freopen(const char* name, const char* mode, FILE* stream,
                         vsamt_zos_reopener* reopen) {
   // With no name, z/OS opens the same file in the new mode.
-  const Entry* entry = entry_of(stream);
+  const OpenStream* entry = entry_of(stream);
   const std::string same = entry && (!name || !*name) ? "//" + entry->name : "";
   bool reopened = false;
   FILE* result = nullptr;
@@ -390,7 +390,7 @@ int vsamt_zos_fldata(FILE* stream, char* name, fldata_t* info) {
     return EOF;
   }
   *info = {};
-  Entry* entry = entry_of(stream);
+  OpenStream* entry = entry_of(stream);
   if (name) name[entry ? entry->name.copy(name, FILENAME_MAX - 1) : 0] = 0;
   if (!entry) {
     info->__dsorgHFS = info->__recfmU = 1;

@@ -40,9 +40,9 @@ void require_same_length(const PlainFile& file, const Dcb& wanted) {
 }
 
 // The records of a concatenation.
-class FileRecords {
+class ConcatenationReader {
  public:
-  FileRecords(const Allocation& dd, const Dcb& other_side) : dcb(dd.dcb) {
+  ConcatenationReader(const Allocation& dd, const Dcb& other_side) : dcb(dd.dcb) {
     for (const PlainFile& file : dd.files) {
       const Dcb own = dd.dcb_of(file);
       if (own.variable() && dcb.variable()) dcb.lrecl = std::max(dcb.lrecl, own.lrecl);
@@ -130,7 +130,7 @@ std::string card_text(const Allocation& dd) {
       for (const std::string& line : source.lines()) text += line + "\n";
       continue;
     }
-    FileRecords records(one, cards);
+    ConcatenationReader records(one, cards);
     while (const auto record = text.size() > limits::source_bytes ? std::nullopt : records.next()) {
       text.append(trim_right(*record)) += '\n';
     }
@@ -159,7 +159,7 @@ Dcb known_dcb(Step& step, const Allocation& dd) {
 struct DdReader::State {
   Dcb dcb;
   std::optional<OpenDataSet> database;
-  std::optional<FileRecords> records;
+  std::optional<ConcatenationReader> records;
 };
 
 DdReader::DdReader(Step& step, const Allocation& dd, const Dcb& other_side) : state_(new State) {
@@ -220,7 +220,7 @@ void DdWriter::State::open_file(const Allocation& dd, const Dcb& other_side) {
   }
   migrate::RecordFormat format = format_for(dcb);
   const bool keeps_records = dd.append && files::size_of(file.path).value_or(0) > 0;
-  std::optional<FileRecords> old;
+  std::optional<ConcatenationReader> old;
   if (keeps_records) {
     if (find_stored_form(file, dd.dcb_of(file), dcb).is(Recfm::line))
       format = {.recfm = Recfm::line};

@@ -24,17 +24,18 @@ std::string_view name_of(EntryType type) {
   return names[raw(type)];
 }
 
-Entry entry_for(dictionary::CatalogEntry stored) {
+NamedEntry entry_for(dictionary::CatalogEntry stored) {
   const EntryType type = stored.type == CatalogType::cluster ? EntryType::cluster
                          : stored.type == CatalogType::path  ? EntryType::path
                                                              : EntryType::alternate_index;
   return {stored.name, type, std::move(stored)};
 }
 
-std::vector<Entry> components_of(Step& step, const Entry& entry) {
+std::vector<NamedEntry> components_of(Step& step, const NamedEntry& entry) {
   if (entry.type != EntryType::cluster && entry.type != EntryType::alternate_index) return {};
   const dictionary::CatalogEntry& stored = entry.stored;
-  std::vector<Entry> parts = {{component_name(stored, EntryType::data), EntryType::data, stored}};
+  std::vector<NamedEntry> parts = {
+      {component_name(stored, EntryType::data), EntryType::data, stored}};
   const auto table = step.run_unit().channel().find_fmt(stored.fmt);
   if (!table || table->organization == dictionary::Organization::ksds) {
     parts.push_back({component_name(stored, EntryType::index), EntryType::index, stored});
@@ -54,25 +55,25 @@ std::set<std::string> component_names(Step& step) {
   return names;
 }
 
-std::optional<Entry> find_entry(Step& step, const std::string& name) {
+std::optional<NamedEntry> find_entry(Step& step, const std::string& name) {
   if (auto stored = step.run_unit().channel().find_data_set(name))
     return entry_for(std::move(*stored));
   const auto type = is_entry_name(name, false) && name == upper(name) ? step.data_sets.type_of(name)
                                                                       : std::nullopt;
   if (!type) return std::nullopt;
-  return Entry{name,
-               type == DataSets::Type::generation_group ? EntryType::group : EntryType::non_vsam};
+  return NamedEntry{
+      name, type == DataSets::Type::generation_group ? EntryType::group : EntryType::non_vsam};
 }
 
-std::vector<Entry> select_entries(Step& step, const std::string& pattern) {
+std::vector<NamedEntry> select_entries(Step& step, const std::string& pattern) {
   if (auto entry = is_generic(pattern) ? std::nullopt : find_entry(step, pattern))
     return {std::move(*entry)};
-  std::vector<Entry> entries;
+  std::vector<NamedEntry> entries;
   for (const std::string& name : step.run_unit().channel().names(dictionary::Kind::catalog)) {
-    const std::optional<Entry> entry = find_entry(step, name);
+    const std::optional<NamedEntry> entry = find_entry(step, name);
     if (!entry) continue;
     if (matches(pattern, name)) entries.push_back(*entry);
-    for (Entry& part : components_of(step, *entry)) {
+    for (NamedEntry& part : components_of(step, *entry)) {
       if (matches(pattern, part.name)) entries.push_back(std::move(part));
     }
   }
@@ -80,8 +81,9 @@ std::vector<Entry> select_entries(Step& step, const std::string& pattern) {
     auto entry = matches(pattern, name) ? find_entry(step, name) : std::nullopt;
     if (entry && entry->is_plain()) entries.push_back(std::move(*entry));
   }
-  std::stable_sort(entries.begin(), entries.end(),
-                   [](const Entry& one, const Entry& other) { return one.name < other.name; });
+  std::stable_sort(
+      entries.begin(), entries.end(),
+      [](const NamedEntry& one, const NamedEntry& other) { return one.name < other.name; });
   return entries;
 }
 

@@ -11,7 +11,7 @@
 // The database's catalog and the folder of data sets, seen as one. Any call may throw Error.
 namespace vsamt::jobs::idcams {
 
-struct Entry {
+struct NamedEntry {
   std::string name;
   EntryType type = EntryType::non_vsam;
   dictionary::CatalogEntry stored;  // If it is in the database; of a component, its owner's.
@@ -27,19 +27,19 @@ struct Entry {
 // As LISTCAT heads it.
 [[nodiscard]] std::string_view name_of(EntryType type);
 
-[[nodiscard]] Entry entry_for(dictionary::CatalogEntry stored);
+[[nodiscard]] NamedEntry entry_for(dictionary::CatalogEntry stored);
 
 // The data and index components that z/OS would give it.
-[[nodiscard]] std::vector<Entry> components_of(Step& step, const Entry& entry);
+[[nodiscard]] std::vector<NamedEntry> components_of(Step& step, const NamedEntry& entry);
 
 // The names that components have, or would have. It reads the catalog only once.
 [[nodiscard]] std::set<std::string> component_names(Step& step);
 
 // Any entry but a component.
-[[nodiscard]] std::optional<Entry> find_entry(Step& step, const std::string& name);
+[[nodiscard]] std::optional<NamedEntry> find_entry(Step& step, const std::string& name);
 
 // Those that a name, generic or not, stands for, in order of name. Components count too.
-[[nodiscard]] std::vector<Entry> select_entries(Step& step, const std::string& pattern);
+[[nodiscard]] std::vector<NamedEntry> select_entries(Step& step, const std::string& pattern);
 
 // With the deck's turn: waits until nobody is updating a file for which the step has DISP=OLD,
 // since a command may reach it by its name as well as by its DD.

@@ -13,7 +13,7 @@
 namespace vsamt::jobs::idcams {
 namespace {
 
-using Operands = std::span<const Operand>;
+using Operands = std::span<const DeckOperand>;
 
 constexpr std::uint64_t any_number = std::numeric_limits<std::uint64_t>::max();
 constexpr std::size_t any_count = std::numeric_limits<std::size_t>::max();
@@ -55,7 +55,7 @@ enum class NameForm { plain, generic, with_member, any };
 
 // Without its password. A member or a relative generation stays in its parentheses. A name in
 // quotes is taken as it is, since `run --auto` catalogs whatever a program assigns.
-std::string entry_name(const Operand& operand, NameForm form = NameForm::plain) {
+std::string entry_name(const DeckOperand& operand, NameForm form = NameForm::plain) {
   const std::string& typed = operand.token.text;
   if (operand.token.kind == Token::Kind::quoted && !operand.has_list && !typed.empty() &&
       !is_generic(typed))
@@ -73,11 +73,11 @@ std::string entry_name(const Operand& operand, NameForm form = NameForm::plain) 
 }
 
 std::string name_in(const Keywords& given, std::string_view keyword) {
-  const Operand* operand = given.find(keyword);
+  const DeckOperand* operand = given.find(keyword);
   return operand ? entry_name(operand->values(1, keyword == "MODEL" ? 2 : 1).front()) : "";
 }
 
-std::string dd_name(const Operand& operand) {
+std::string dd_name(const DeckOperand& operand) {
   if (operand.token.kind != Token::Kind::word || operand.has_list) {
     throw SyntaxFault{operand.token.place,
                       "IDC3203I " + operand.token.spelling() + " is not a DD name"};
@@ -92,12 +92,12 @@ FileOperand file_in(const Keywords& given, std::string_view dd, std::string_view
   return {.data_set = entry_name(given.require(data_set).value(), NameForm::with_member)};
 }
 
-std::uint32_t length_in(const Operand& operand, std::uint64_t least, std::uint64_t most) {
+std::uint32_t length_in(const DeckOperand& operand, std::uint64_t least, std::uint64_t most) {
   return static_cast<std::uint32_t>(operand.number(least, most));
 }
 
 std::optional<dictionary::ShareOptions> share_options_in(const Keywords& given) {
-  const Operand* operand = given.find("SHAREOPTIONS");
+  const DeckOperand* operand = given.find("SHAREOPTIONS");
   if (!operand) return std::nullopt;
   const auto& values = operand->values(1, 2);
   dictionary::ShareOptions options{static_cast<std::uint8_t>(values[0].number(1, 4))};
@@ -110,18 +110,18 @@ void read_attributes(const Keywords& given, Attributes& attributes) {
   if (const auto chosen = given.one_of({"INDEXED", "NONINDEXED", "NUMBERED"})) {
     attributes.organization = static_cast<dictionary::Organization>(*chosen);
   }
-  if (const Operand* keys = given.find("KEYS")) {
+  if (const DeckOperand* keys = given.find("KEYS")) {
     const auto& values = keys->values(2, 2);
     attributes.key = {length_in(values[1], 0, limits::record_length - 1),
                       length_in(values[0], 1, limits::key_length)};
   }
-  if (const Operand* size = given.find("RECORDSIZE")) {
+  if (const DeckOperand* size = given.find("RECORDSIZE")) {
     const auto& values = size->values(2, 2);
     const std::uint32_t maximum = length_in(values[1], 1, std::numeric_limits<std::int32_t>::max());
     attributes.record_size = {length_in(values[0], 1, maximum), maximum};
   }
   constexpr std::uint32_t most_generations = 999;
-  if (const Operand* limit = given.find("LIMIT"))
+  if (const DeckOperand* limit = given.find("LIMIT"))
     attributes.limit = length_in(limit->value(), 1, most_generations);
   if (const auto options = share_options_in(given)) attributes.share_options = options;
   if (const auto chosen = given.choice("REUSE", "NOREUSE")) attributes.reusable = chosen;
@@ -131,7 +131,7 @@ void read_attributes(const Keywords& given, Attributes& attributes) {
   if (const auto chosen = given.choice("SCRATCH", "NOSCRATCH")) attributes.scratch = chosen;
 }
 
-Keywords keywords_of_entry(EntryType type, const Operand& entry) {
+Keywords keywords_of_entry(EntryType type, const DeckOperand& entry) {
   switch (type) {
     case EntryType::cluster:
       return {entry.token,
@@ -180,14 +180,14 @@ Define parse_define(const Token& verb, Operands operands) {
         entry_name(given.require(define.type == EntryType::path ? "PATHENTRY" : "RELATE").value());
   }
   if (define.type == EntryType::group && !define.attributes.limit) throw given.missing("LIMIT");
-  if (const Operand* data = parts.find("DATA")) {
+  if (const DeckOperand* data = parts.find("DATA")) {
     const Keywords component(
         data->token, data->list,
         {"NAME()", records, spanning, uniqueness, placement, retention, passwords});
     define.data_name = name_in(component, "NAME");
     read_attributes(component, define.attributes);
   }
-  if (const Operand* index = parts.find("INDEX")) {
+  if (const DeckOperand* index = parts.find("INDEX")) {
     const Keywords component(
         index->token, index->list,
         {"NAME() REUSE|RUS NOREUSE|NRUS SHAREOPTIONS|SHR()", placement, retention, passwords});
@@ -211,13 +211,13 @@ std::set<EntryType> types_in(const Keywords& given) {
   return types;
 }
 
-const Operand& subject_of(const Token& verb, Operands operands) {
+const DeckOperand& subject_of(const Token& verb, Operands operands) {
   if (!operands.empty()) return operands.front();
   throw SyntaxFault{verb.place, "IDC3214I " + upper(verb.text) + " needs the name of an entry"};
 }
 
 Delete parse_delete(const Token& verb, Operands operands) {
-  const Operand& subject = subject_of(verb, operands);
+  const DeckOperand& subject = subject_of(verb, operands);
   const Keywords given(
       verb, operands.subspan(1),
       {entry_types, "FORCE|FRC NOFORCE|NFRC MASK NOMASK ERASE|ERAS NOERASE|NERAS FILE()",
@@ -225,7 +225,7 @@ Delete parse_delete(const Token& verb, Operands operands) {
   Delete command{.selection = {.types = types_in(given)},
                  .force = given.choice("FORCE", "NOFORCE").value_or(false)};
   const bool mask = given.choice("MASK", "NOMASK").value_or(false);
-  for (const Operand& each :
+  for (const DeckOperand& each :
        subject.is_bare_list() ? Operands(subject.values(1, any_count)) : Operands(&subject, 1)) {
     const std::string name = entry_name(each, NameForm::any);
     const std::vector<std::string_view> qualifiers = split(name, '.');
@@ -242,13 +242,13 @@ Delete parse_delete(const Token& verb, Operands operands) {
 }
 
 Alter parse_alter(const Token& verb, Operands operands) {
-  const Operand& subject = subject_of(verb, operands);
+  const DeckOperand& subject = subject_of(verb, operands);
   const Keywords given(verb, operands.subspan(1),
                        {"NEWNAME|NEWNM()", retuning, records, uniqueness, generations, upkeep,
                         scratching, placement, retention, passwords, any_catalog});
   Alter command{.name = entry_name(subject, NameForm::generic)};
   read_attributes(given, command.attributes);
-  const Operand* new_name = given.find("NEWNAME");
+  const DeckOperand* new_name = given.find("NEWNAME");
   if (new_name) command.new_name = entry_name(new_name->value(), NameForm::generic);
   const auto stars = [](const std::string& name) {
     const std::vector<std::string_view> qualifiers = split(name, '.');
@@ -273,10 +273,11 @@ Listcat parse_listcat(const Token& verb, Operands operands) {
   Listcat command{
       .selection = {.types = types_in(given)},
       .all = given.one_of({"NAME", "HISTORY", "VOLUME", "ALLOCATION", "ALL"}).value_or(0) != 0};
-  if (const Operand* output = given.find("OUTFILE")) command.output.dd = dd_name(output->value());
+  if (const DeckOperand* output = given.find("OUTFILE"))
+    command.output.dd = dd_name(output->value());
   const std::optional<bool> by_entry = given.choice("ENTRIES", "LEVEL");
   if (by_entry == true) {
-    for (const Operand& each : given.require("ENTRIES").values(1, any_count)) {
+    for (const DeckOperand& each : given.require("ENTRIES").values(1, any_count)) {
       command.selection.names.push_back(entry_name(each, NameForm::generic));
     }
   } else if (by_entry) {
@@ -290,7 +291,7 @@ Bound bound_in(const Keywords& given, std::initializer_list<std::string_view> ke
   const std::optional<std::size_t> chosen = given.one_of(keywords);
   if (!chosen) return {};
   Bound bound{.kind = static_cast<Bound::Kind>(*chosen + 1)};
-  const Operand& value = given.require(keywords.begin()[*chosen]).value();
+  const DeckOperand& value = given.require(keywords.begin()[*chosen]).value();
   if (bound.kind != Bound::Kind::key) {
     bound.number = value.number(bound.kind == Bound::Kind::number ? 1 : 0, any_number);
     return bound;
@@ -322,7 +323,7 @@ Repro parse_repro(const Token& verb, Operands operands) {
   Repro command{range_in(given), file_in(given, "OUTFILE", "OUTDATASET"),
                 given.choice("REPLACE", "NOREPLACE").value_or(false),
                 given.choice("REUSE", "NOREUSE").value_or(false)};
-  if (const Operand* limit = given.find("ERRORLIMIT"))
+  if (const DeckOperand* limit = given.find("ERRORLIMIT"))
     command.error_limit = limit->value().number(1, any_number);
   return command;
 }
@@ -332,7 +333,8 @@ Print parse_print(const Token& verb, Operands operands) {
   Print command{
       .input = range_in(given),
       .form = static_cast<Print::Form>(given.one_of({"DUMP", "CHARACTER", "HEX"}).value_or(0))};
-  if (const Operand* output = given.find("OUTFILE")) command.output.dd = dd_name(output->value());
+  if (const DeckOperand* output = given.find("OUTFILE"))
+    command.output.dd = dd_name(output->value());
   return command;
 }
 
@@ -346,7 +348,7 @@ Bldindex parse_bldindex(const Token& verb, Operands operands) {
   Bldindex command{file_in(given, "INFILE", "INDATASET")};
   const std::optional<bool> by_dd = given.choice("OUTFILE", "OUTDATASET");
   if (!by_dd) throw given.missing("OUTFILE or OUTDATASET");
-  for (const Operand& each :
+  for (const DeckOperand& each :
        given.require(*by_dd ? "OUTFILE" : "OUTDATASET").values(1, any_count)) {
     command.indexes.push_back(*by_dd ? FileOperand{.dd = dd_name(each)}
                                      : FileOperand{.data_set = entry_name(each)});
@@ -356,7 +358,7 @@ Bldindex parse_bldindex(const Token& verb, Operands operands) {
 
 }  // namespace
 
-Command parse_command(std::span<const Token> tokens) {
+DeckCommand parse_command(std::span<const Token> tokens) {
   const Token& verb = tokens.front();
   const std::string word = upper(verb.spelling());
   const std::optional<std::string_view> name = full_name(
@@ -370,7 +372,7 @@ Command parse_command(std::span<const Token> tokens) {
         verb.place, "IDC3219I " + word + " is not a supported command",
         guess.empty() ? "if it goes on from the card before, end that card with a hyphen" : guess};
   }
-  const std::vector<Operand> operands = read_operands(tokens.subspan(1));
+  const std::vector<DeckOperand> operands = read_operands(tokens.subspan(1));
   if (name == "DEFINE") return {.what = parse_define(verb, operands)};
   if (name == "DELETE") return {.what = parse_delete(verb, operands)};
   if (name == "ALTER") return {.what = parse_alter(verb, operands)};

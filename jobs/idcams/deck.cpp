@@ -20,8 +20,8 @@ class DeckParser {
       : source_(source), diagnostics_(diagnostics), scanner_(source) {}
 
   // Up to the END of the DO at `opened`, or to the end of the deck.
-  std::vector<Command> block(std::optional<Place> opened, std::size_t depth) {
-    std::vector<Command> commands;
+  std::vector<DeckCommand> block(std::optional<Place> opened, std::size_t depth) {
+    std::vector<DeckCommand> commands;
     while (!diagnostics_.full() && fill()) {
       if (opened && accept("END")) return commands;
       try {
@@ -106,8 +106,8 @@ class DeckParser {
     throw expected("EQ, NE, GT, LT, GE, LE or their signs");
   }
 
-  std::vector<Command> clause(std::size_t depth) {
-    std::vector<Command> commands;
+  std::vector<DeckCommand> clause(std::size_t depth) {
+    std::vector<DeckCommand> commands;
     if (rest_.empty() || is(rest_.front(), "ELSE")) return commands;
     const Place place = rest_.front().place;
     if (depth > limits::nesting) {
@@ -119,7 +119,7 @@ class DeckParser {
     return commands;
   }
 
-  Command if_command(std::size_t depth) {
+  DeckCommand if_command(std::size_t depth) {
     If test{.maxcc = code_name()};
     comparison(test);
     test.value = code_value();
@@ -131,10 +131,10 @@ class DeckParser {
     return {.last_line = last_line, .what = std::move(test)};
   }
 
-  Set set_command() {
+  SetCode set_command() {
     const bool maxcc = code_name();
     if (!accept("=") && !accept("EQ")) throw expected("=");
-    const Set set{maxcc, static_cast<int>(code_value())};
+    const SetCode set{maxcc, static_cast<int>(code_value())};
     if (!rest_.empty() && !is(rest_.front(), "ELSE")) throw expected("the end of the command");
     return set;
   }
@@ -152,16 +152,16 @@ class DeckParser {
   }
 
   void parm_command(std::span<const Token> tokens) {
-    const std::vector<Operand> operands = read_operands(tokens.subspan(1));
+    const std::vector<DeckOperand> operands = read_operands(tokens.subspan(1));
     const Keywords given(tokens.front(), operands, {"MARGINS|MAR() GRAPHICS() TEST()"});
-    if (const Operand* margins = given.find("MARGINS")) {
+    if (const DeckOperand* margins = given.find("MARGINS")) {
       constexpr std::size_t card = 80;
       const std::size_t first = margins->values(2, 2)[0].number(1, card - 1);
       scanner_.set_margins({first, margins->list[1].number(first + 1, card)});
     }
   }
 
-  void command(std::vector<Command>& commands, std::size_t depth) {
+  void command(std::vector<DeckCommand>& commands, std::size_t depth) {
     const Token first = rest_.front();
     if (full_name(first.text, "THEN ELSE DO END")) {
       throw SyntaxFault{first.place,
@@ -170,9 +170,9 @@ class DeckParser {
                         "a card that ends with THEN or ELSE needs a hyphen to go on"};
     }
     if (is(first, "PARM")) return parm_command(take_command());
-    Command made = accept("IF")    ? if_command(depth)
-                   : accept("SET") ? Command{.what = set_command()}
-                                   : parse_command(take_command());
+    DeckCommand made = accept("IF")    ? if_command(depth)
+                       : accept("SET") ? DeckCommand{.what = set_command()}
+                                       : parse_command(take_command());
     made.line = first.place.line;
     if (made.last_line == 0) made.last_line = scanner_.line();
     commands.push_back(std::move(made));
@@ -180,14 +180,14 @@ class DeckParser {
 
   const Source& source_;
   Diagnostics& diagnostics_;
-  Scanner scanner_;
+  DeckScanner scanner_;
   std::vector<Token> tokens_;
   std::span<const Token> rest_;  // Those of `tokens_` that are yet to be read.
 };
 
 }  // namespace
 
-std::vector<Command> parse_deck(const Source& source, Diagnostics& diagnostics) {
+std::vector<DeckCommand> parse_deck(const Source& source, Diagnostics& diagnostics) {
   return DeckParser(source, diagnostics).block(std::nullopt, 0);
 }
 

@@ -115,14 +115,14 @@ struct Verify {
   FileOperand file;
 };
 
-struct Set {
+struct SetCode {
   bool maxcc = false;
   int value = 0;
 };
 
 struct Cancel {};
 
-struct Command;
+struct DeckCommand;
 
 struct If {
   bool maxcc = false;
@@ -130,19 +130,19 @@ struct If {
   bool if_equal = false;
   bool if_above = false;
   std::uint64_t value = 0;
-  std::vector<Command> then;
-  std::vector<Command> otherwise;
+  std::vector<DeckCommand> then;
+  std::vector<DeckCommand> otherwise;
 };
 
-struct Command {
+struct DeckCommand {
   std::size_t line = 0;
   std::size_t last_line = 0;  // Of an IF, the one that has THEN.
-  std::variant<Define, Delete, Alter, Listcat, Repro, Print, Bldindex, Verify, Set, Cancel, If>
+  std::variant<Define, Delete, Alter, Listcat, Repro, Print, Bldindex, Verify, SetCode, Cancel, If>
       what;
 };
 
 // The commands mean nothing if `diagnostics` has failed.
-[[nodiscard]] std::vector<Command> parse_deck(const Source& source, Diagnostics& diagnostics);
+[[nodiscard]] std::vector<DeckCommand> parse_deck(const Source& source, Diagnostics& diagnostics);
 
 // The DEFINE commands that create the clusters, alternate indexes, paths and generation data
 // groups of a saved LISTCAT ALL listing. They mean nothing if `diagnostics` has failed.

@@ -41,7 +41,7 @@ std::string spare_name(const std::string& owner, EntryType type,
 }
 
 CatalogEntry related_entry(Step& step, const std::string& name) {
-  const std::optional<Entry> entry = find_entry(step, name);
+  const std::optional<NamedEntry> entry = find_entry(step, name);
   if (entry && !entry->is_plain()) return entry->stored;
   throw Failure(code_cannot_run,
                 fmt::format("IDC3022I {} is {}; define it as a cluster or an alternate index first",
@@ -141,7 +141,7 @@ std::string new_name_for(const std::string& name, const std::string& pattern,
   throw Error(quote_bytes(new_pattern) + " is not a valid name");
 }
 
-void require_suitable(const Entry& entry, const Attributes& given) {
+void require_suitable(const NamedEntry& entry, const Attributes& given) {
   const bool is_index =
       !entry.is_plain() && entry.stored.type == dictionary::CatalogType::alternate_index;
   const bool is_cluster =
@@ -174,7 +174,7 @@ void reshape(Step& step, const CatalogEntry& cluster, const Attributes& given) {
   channel.define(define_cluster(spec, channel));
 }
 
-void alter_stored(Step& step, const Entry& entry, const Attributes& given,
+void alter_stored(Step& step, const NamedEntry& entry, const Attributes& given,
                   const std::string& new_name) {
   protocol::Channel& channel = step.run_unit().channel();
   CatalogEntry stored = *channel.find_data_set(entry.stored.name);
@@ -198,7 +198,7 @@ void alter_stored(Step& step, const Entry& entry, const Attributes& given,
     return channel.define({.catalog = {stored}});
   }
   // Components keep their names, for the ALTERs that usually follow.
-  for (const Entry& part : components_of(step, entry_for(stored))) {
+  for (const NamedEntry& part : components_of(step, entry_for(stored))) {
     (part.type == EntryType::data ? stored.data_component : stored.index_component) = part.name;
   }
   channel.define(rename_entry(stored, new_name, channel));
@@ -224,7 +224,7 @@ GenerationGroup with_attributes(GenerationGroup group, const Attributes& given) 
           given.empty.value_or(group.empty)};
 }
 
-void alter_one(Step& step, const Entry& entry, const Alter& command) {
+void alter_one(Step& step, const NamedEntry& entry, const Alter& command) {
   const std::string new_name = new_name_for(entry.name, command.name, command.new_name);
   require_free(step, new_name, component_names(step), code_error);
   require_suitable(entry, command.attributes);
@@ -264,9 +264,9 @@ void execute(const Define& command, Step& step, Report& report) {
 }
 
 void execute(const Alter& command, Step& step, Report& report) {
-  const std::vector<Entry> entries = select_entries(step, command.name);
+  const std::vector<NamedEntry> entries = select_entries(step, command.name);
   if (entries.empty()) throw Failure(code_error, not_found(command.name));
-  for (const Entry& entry : entries) {
+  for (const NamedEntry& entry : entries) {
     for_one_entry(report, "IDC0532I " + entry.name + " was not altered", [&] {
       alter_one(step, entry, command);
       report.message(0, "IDC0531I altered " + entry.name);

@@ -33,12 +33,12 @@ void delete_part(Step& step, const std::string& text, Report& report) {
   report.message(0, "IDC0549I deleted member " + text);
 }
 
-void delete_one(Step& step, const Entry& entry, bool force, Report& report) {
+void delete_one(Step& step, const NamedEntry& entry, bool force, Report& report) {
   protocol::Channel& channel = step.run_unit().channel();
   if (entry.type == EntryType::group && !force && !step.data_sets.generations(entry.name).empty()) {
     throw Error(entry.name + " still has generations; delete them first, or add FORCE");
   }
-  std::vector<Entry> gone;
+  std::vector<NamedEntry> gone;
   if (entry.is_plain()) {
     step.data_sets.remove(entry.name);
   } else {
@@ -47,26 +47,26 @@ void delete_one(Step& step, const Entry& entry, bool force, Report& report) {
     channel.define(delete_entry(entry.stored, channel));
   }
   gone.push_back(entry);
-  for (const Entry& each : gone)
+  for (const NamedEntry& each : gone)
     report.message(0, fmt::format("IDC0550I deleted {} {}", name_of(each.type), each.name));
 }
 
 void delete_named(Step& step, const std::string& name, const Delete& command, Report& report) {
   if (name.ends_with(')')) return delete_part(step, name, report);
-  std::vector<Entry> entries = select_entries(step, name);
+  std::vector<NamedEntry> entries = select_entries(step, name);
   if (!is_generic(name) && !entries.empty() && entries.front().is_component()) {
     throw Error(fmt::format("{} is a component; delete {}", name, entries.front().stored.name));
   }
   const std::set<EntryType>& types = command.selection.types;
   const std::size_t of_any_type = entries.size();
-  std::erase_if(entries, [&](const Entry& entry) {
+  std::erase_if(entries, [&](const NamedEntry& entry) {
     return entry.is_component() || (!types.empty() && !types.contains(entry.type));
   });
   if (entries.empty())
     throw Failure(code_error, not_found(name) + (of_any_type == 0 ? "" : " as this type of entry"));
   // Generations go before their group.
   std::reverse(entries.begin(), entries.end());
-  for (const Entry& entry : entries) {
+  for (const NamedEntry& entry : entries) {
     if (find_entry(step, entry.name)) delete_one(step, entry, command.force, report);
   }
 }

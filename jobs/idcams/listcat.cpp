@@ -56,7 +56,7 @@ void add_index_data(Step& step, const dictionary::CatalogEntry& index, Details& 
   if (set.key.size() > 1) details.words.emplace_back("SPLITKEY");
 }
 
-void add_plain(Step& step, const Entry& entry, Details& details) {
+void add_plain(Step& step, const NamedEntry& entry, Details& details) {
   if (entry.type == EntryType::group) {
     const GenerationGroup group = step.data_sets.group(entry.name);
     details.numbers = {{"LIMIT", group.limit}};
@@ -72,13 +72,13 @@ void add_plain(Step& step, const Entry& entry, Details& details) {
   }
 }
 
-void add_stored(Step& step, const Entry& entry, Details& details) {
+void add_stored(Step& step, const NamedEntry& entry, Details& details) {
   protocol::Channel& channel = step.run_unit().channel();
   const dictionary::CatalogEntry& stored = entry.stored;
-  const auto associate = [&](const Entry& other) {
+  const auto associate = [&](const NamedEntry& other) {
     details.associations.emplace_back(other.type, other.name);
   };
-  for (const Entry& part : components_of(step, entry)) associate(part);
+  for (const NamedEntry& part : components_of(step, entry)) associate(part);
   if (!stored.base.empty()) details.associations.emplace_back(EntryType::cluster, stored.base);
   if (!stored.fmt.empty()) details.texts = {{"FMT", stored.fmt}, {"SUBSCHEMA", stored.subschema}};
   if (entry.type != EntryType::path) {
@@ -95,14 +95,14 @@ void add_stored(Step& step, const Entry& entry, Details& details) {
   details.numbers = {{"KEYLEN", total_length(table->key)}, {"AXRKP", table->key.front().offset}};
 }
 
-Details details_of(Step& step, const Entry& entry) {
+Details details_of(Step& step, const NamedEntry& entry) {
   Details details;
   if (entry.is_plain()) {
     add_plain(step, entry, details);
   } else if (!entry.is_component()) {
     add_stored(step, entry, details);
   } else {
-    const Entry owner = entry_for(entry.stored);
+    const NamedEntry owner = entry_for(entry.stored);
     details.associations = {{owner.type, owner.name}};
     if (entry.type == EntryType::data)
       (owner.type == EntryType::cluster ? add_cluster_data : add_index_data)(step, entry.stored,
@@ -118,7 +118,7 @@ std::string field(std::string_view name, std::string_view value) {
                      value);
 }
 
-std::string as_text(const Entry& entry, const Details& details) {
+std::string as_text(const NamedEntry& entry, const Details& details) {
   const std::string heading =
       fmt::format("{}{}{} ", entry.is_component() ? "   " : "", name_of(entry.type),
                   entry.type == EntryType::group ? " BASE" : "");
@@ -142,7 +142,7 @@ std::string as_text(const Entry& entry, const Details& details) {
   return text;
 }
 
-JsonWriter as_json(const Entry& entry, const Details& details) {
+JsonWriter as_json(const NamedEntry& entry, const Details& details) {
   JsonWriter json;
   json.open_object().key("entry").string(entry.name).key("type").string(name_of(entry.type));
   for (const auto* group : {&details.numbers, &details.statistics}) {
@@ -159,26 +159,26 @@ JsonWriter as_json(const Entry& entry, const Details& details) {
 }
 
 // Each entry is followed by its components, and a group by its generations.
-std::vector<Entry> entries_to_list(Step& step, const Selection& selection, Report& report) {
-  std::vector<Entry> entries;
+std::vector<NamedEntry> entries_to_list(Step& step, const Selection& selection, Report& report) {
+  std::vector<NamedEntry> entries;
   std::set<std::string> seen;
-  const auto is_wanted = [&](const Entry& entry) {
+  const auto is_wanted = [&](const NamedEntry& entry) {
     return selection.types.empty() || selection.types.contains(entry.type);
   };
   for (const std::string& name :
        selection.names.empty() ? std::vector<std::string>{"**"} : selection.names) {
-    std::vector<Entry> selected = select_entries(step, name);
+    std::vector<NamedEntry> selected = select_entries(step, name);
     std::stable_partition(selected.begin(), selected.end(),
-                          [](const Entry& entry) { return !entry.is_component(); });
+                          [](const NamedEntry& entry) { return !entry.is_component(); });
     bool found = false;
-    for (const Entry& entry : selected) {
-      std::vector<Entry> family = components_of(step, entry);
+    for (const NamedEntry& entry : selected) {
+      std::vector<NamedEntry> family = components_of(step, entry);
       family.insert(family.begin(), entry);
       if (entry.type == EntryType::group) {
         for (const std::string& generation : step.data_sets.generations(entry.name))
           family.insert(family.begin() + 1, {generation});
       }
-      for (Entry& each : family) {
+      for (NamedEntry& each : family) {
         found |= is_wanted(each);
         if (is_wanted(each) && seen.insert(each.name).second) entries.push_back(std::move(each));
       }
@@ -196,8 +196,8 @@ std::vector<Entry> entries_to_list(Step& step, const Selection& selection, Repor
 void execute(const Listcat& command, Step& step, Report& report) {
   Redirection output(step, command.output, report);
   std::map<std::string_view, std::size_t> counts;
-  const std::vector<Entry> entries = entries_to_list(step, command.selection, report);
-  for (const Entry& entry : entries) {
+  const std::vector<NamedEntry> entries = entries_to_list(step, command.selection, report);
+  for (const NamedEntry& entry : entries) {
     const Details details = command.all ? details_of(step, entry) : Details{};
     output.print(as_text(entry, details));
     report.event(as_json(entry, details));

@@ -27,8 +27,8 @@ std::optional<Keyword> look_up(const std::string& word, std::string_view keyword
   return std::nullopt;
 }
 
-std::vector<Operand> read_list(std::span<const Token>& tokens, std::size_t depth) {
-  std::vector<Operand> list;
+std::vector<DeckOperand> read_list(std::span<const Token>& tokens, std::size_t depth) {
+  std::vector<DeckOperand> list;
   while (!tokens.empty()) {
     const Token& token = tokens.front();
     tokens = tokens.subspan(1);
@@ -54,9 +54,11 @@ std::vector<Operand> read_list(std::span<const Token>& tokens, std::size_t depth
 
 }  // namespace
 
-std::vector<Operand> read_operands(std::span<const Token> tokens) { return read_list(tokens, 0); }
+std::vector<DeckOperand> read_operands(std::span<const Token> tokens) {
+  return read_list(tokens, 0);
+}
 
-std::uint64_t Operand::number(std::uint64_t least, std::uint64_t most) const {
+std::uint64_t DeckOperand::number(std::uint64_t least, std::uint64_t most) const {
   std::optional<std::uint64_t> value = parse_unsigned(token.text);
   if (token.kind == Token::Kind::hex) {
     const auto bytes = parse_hex(std::string(token.text.size() % 2, '0') + token.text);
@@ -69,7 +71,7 @@ std::uint64_t Operand::number(std::uint64_t least, std::uint64_t most) const {
   return *value;
 }
 
-const std::vector<Operand>& Operand::values(std::size_t least, std::size_t most) const {
+const std::vector<DeckOperand>& DeckOperand::values(std::size_t least, std::size_t most) const {
   if (list.size() < least || list.size() > most) {
     throw SyntaxFault{
         token.place,
@@ -90,10 +92,10 @@ std::optional<std::string_view> full_name(std::string_view word, std::string_vie
   return found ? std::optional(found->name) : std::nullopt;
 }
 
-Keywords::Keywords(const Token& owner, std::span<const Operand> operands,
+Keywords::Keywords(const Token& owner, std::span<const DeckOperand> operands,
                    std::initializer_list<std::string_view> keywords)
     : owner_(owner) {
-  for (const Operand& operand : operands) {
+  for (const DeckOperand& operand : operands) {
     const std::string word = upper(operand.token.spelling());
     const Place place = operand.token.place;
     std::vector<std::string> known;
@@ -119,13 +121,13 @@ Keywords::Keywords(const Token& owner, std::span<const Operand> operands,
   }
 }
 
-const Operand* Keywords::find(std::string_view name) const {
+const DeckOperand* Keywords::find(std::string_view name) const {
   const auto found = given_.find(name);
   return found == given_.end() ? nullptr : found->second;
 }
 
-const Operand& Keywords::require(std::string_view name) const {
-  if (const Operand* found = find(name)) return *found;
+const DeckOperand& Keywords::require(std::string_view name) const {
+  if (const DeckOperand* found = find(name)) return *found;
   throw missing(name);
 }
 
@@ -137,7 +139,7 @@ SyntaxFault Keywords::missing(std::string_view what) const {
 std::optional<std::size_t> Keywords::one_of(std::initializer_list<std::string_view> names) const {
   std::optional<std::size_t> chosen;
   for (std::size_t index = 0; index < names.size(); ++index) {
-    const Operand* operand = find(names.begin()[index]);
+    const DeckOperand* operand = find(names.begin()[index]);
     if (operand && chosen) {
       throw SyntaxFault{operand->token.place,
                         fmt::format("IDC3217I {} and {} exclude each other", names.begin()[*chosen],

@@ -18,21 +18,21 @@ constexpr int code_terminal = 16;
 using IfAbsent = protocol::Channel::IfAbsent;
 
 // Whether any of the commands, in whichever branch, is one that `test` accepts.
-bool any_command(const std::vector<Command>& commands,
-                 const std::function<bool(const Command&)>& test) {
-  return std::any_of(commands.begin(), commands.end(), [&](const Command& command) {
+bool any_command(const std::vector<DeckCommand>& commands,
+                 const std::function<bool(const DeckCommand&)>& test) {
+  return std::any_of(commands.begin(), commands.end(), [&](const DeckCommand& command) {
     const If* const choice = std::get_if<If>(&command.what);
     return choice ? any_command(choice->then, test) || any_command(choice->otherwise, test)
                   : test(command);
   });
 }
 
-bool defines_cluster(const Command& command) {
+bool defines_cluster(const DeckCommand& command) {
   const Define* const define = std::get_if<Define>(&command.what);
   return define && define->type == EntryType::cluster;
 }
 
-bool may_write_database(Step& step, const Command& command) {
+bool may_write_database(Step& step, const DeckCommand& command) {
   if (const Define* define = std::get_if<Define>(&command.what)) {
     return define->type != EntryType::group;
   }
@@ -52,7 +52,7 @@ class DeckRunner {
   DeckRunner(Step& step, const Source& deck, Report& report)
       : step_(step), deck_(deck), cards_(control_cards(deck)), report_(report) {}
 
-  int run_all(const std::vector<Command>& commands) {
+  int run_all(const std::vector<DeckCommand>& commands) {
     commands_ = &commands;
     run(commands);
     if (!stopped_) echo_up_to(cards_.size());
@@ -60,8 +60,8 @@ class DeckRunner {
   }
 
  private:
-  void run(const std::vector<Command>& commands) {
-    for (const Command& command : commands) {
+  void run(const std::vector<DeckCommand>& commands) {
+    for (const DeckCommand& command : commands) {
       if (stopped_) return;
       echo_up_to(command.last_line);
       report_.start_command(deck_, command.line);
@@ -88,7 +88,7 @@ class DeckRunner {
     run(holds ? test.then : test.otherwise);
   }
 
-  void perform(const Set& set) {
+  void perform(const SetCode& set) {
     if (!set.maxcc) return set_lastcc(set.value);
     maxcc_ = set.value;
     report_.forgive_above(maxcc_);
@@ -116,9 +116,9 @@ class DeckRunner {
     attempt([&] {
       for (const std::string& name : command.selection.names) {
         if (sources_.empty()) break;
-        const std::vector<Entry> entries = select_entries(step_, name);
+        const std::vector<NamedEntry> entries = select_entries(step_, name);
         if (name.ends_with(')') ||
-            std::any_of(entries.begin(), entries.end(), std::mem_fn(&Entry::is_plain)))
+            std::any_of(entries.begin(), entries.end(), std::mem_fn(&NamedEntry::is_plain)))
           keep_loads();
       }
       execute(command, step_, report_);
@@ -129,23 +129,23 @@ class DeckRunner {
   // goes.
   void keep_loads() {
     step_.run_unit().commit();
-    has_turn_ = false;
-    wait_for_turn();
+    has_writer_lock_ = false;
+    exclude_writers();
     sources_.clear();
     last_commit_ = fmt::format("the command that ends on line {}", echoed_);
   }
 
   // A deck that may write waits before its first command, so that no change of another job can come
   // between what it copies out and what it loads.
-  void wait_for_turn() {
-    if (has_turn_) return;
-    const auto writes = [this](const Command& each) { return may_write_database(step_, each); };
+  void exclude_writers() {
+    if (has_writer_lock_) return;
+    const auto writes = [this](const DeckCommand& each) { return may_write_database(step_, each); };
     if (any_command(*commands_, writes)) {
-      step_.run_unit().channel().wait_for_turn(
+      step_.run_unit().channel().exclude_writers(
           any_command(*commands_, defines_cluster) ? IfAbsent::create : IfAbsent::leave);
       await_exclusive_files(step_);
     }
-    has_turn_ = true;
+    has_writer_lock_ = true;
   }
 
   template <class Functional>
@@ -155,7 +155,7 @@ class DeckRunner {
 
   void attempt(const std::function<void()>& work) {
     try {
-      wait_for_turn();
+      exclude_writers();
       work();
       report_.message(0, fmt::format("IDC0001I the command has ended with condition code {}",
                                      report_.command_code()));
@@ -199,8 +199,8 @@ class DeckRunner {
   std::size_t echoed_ = 0;
   int lastcc_ = 0;
   int maxcc_ = 0;
-  const std::vector<Command>* commands_ = nullptr;
-  bool has_turn_ = false;  // Or needs none.
+  const std::vector<DeckCommand>* commands_ = nullptr;
+  bool has_writer_lock_ = false;  // Or needs none.
   bool stopped_ = false;
 };
 
@@ -225,7 +225,7 @@ Allocation allocation_of(Step& step, const FileOperand& file) {
 
 int run_deck(Step& step, const Source& deck, bool json) {
   Diagnostics diagnostics;
-  const std::vector<Command> commands = parse_deck(deck, diagnostics);
+  const std::vector<DeckCommand> commands = parse_deck(deck, diagnostics);
   Report report(step, json);
   int maxcc = code_cannot_run;
   if (diagnostics.failed()) {

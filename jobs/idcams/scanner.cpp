@@ -25,9 +25,9 @@ std::size_t sign_length(std::string_view text) {
 
 }  // namespace
 
-Scanner::Scanner(const Source& source) : cards_(control_cards(source)) {}
+DeckScanner::DeckScanner(const Source& source) : cards_(control_cards(source)) {}
 
-void Scanner::read_card() {
+void DeckScanner::read_card() {
   card_ = line_ < cards_.size()
               ? trim_right(std::string_view(cards_[line_++]).substr(0, margins_.last))
               : "";
@@ -35,14 +35,14 @@ void Scanner::read_card() {
 }
 
 // A hyphen or a plus sign with nothing after it but a comment.
-bool Scanner::at_continuation() const {
+bool DeckScanner::at_continuation() const {
   if (!is_one_of(card_[at_], "-+")) return false;
   const std::size_t next = card_.find_first_not_of(' ', at_ + 1);
   return next == npos ||
          (card_.compare(next, 2, "/*") == 0 && card_.find("*/", next + 2) == card_.size() - 2);
 }
 
-void Scanner::skip_comment() {
+void DeckScanner::skip_comment() {
   const Place start{line_, at_ + 1};
   std::size_t end = card_.find("*/", at_ + 2);
   while (end == npos) {
@@ -58,12 +58,12 @@ void Scanner::skip_comment() {
   at_ = end + 2;
 }
 
-void Scanner::join_next_card() {
+void DeckScanner::join_next_card() {
   read_card();
   at_ = std::min(card_.find_first_not_of(' ', at_), card_.size());
 }
 
-void Scanner::scan_literal(Token& token) {
+void DeckScanner::scan_literal(Token& token) {
   for (++at_; at_ < card_.size();) {
     if (at_ + 1 == card_.size() && card_[at_] == '+') {
       join_next_card();
@@ -77,7 +77,7 @@ void Scanner::scan_literal(Token& token) {
   throw SyntaxFault{token.place, "IDC3209I this literal is not closed", "end it with a quote"};
 }
 
-void Scanner::scan_word(Token& token) {
+void DeckScanner::scan_word(Token& token) {
   while (at_ < card_.size()) {
     const std::string_view rest = std::string_view(card_).substr(at_);
     if (is_one_of(rest[0], " ,();'") || rest.starts_with("/*") || sign_length(rest) != 0) return;
@@ -91,7 +91,7 @@ void Scanner::scan_word(Token& token) {
   }
 }
 
-bool Scanner::next(std::vector<Token>& tokens) {
+bool DeckScanner::next(std::vector<Token>& tokens) {
   tokens.clear();
   if (line_ == cards_.size()) return false;
   for (read_card(); at_ < card_.size() && card_[at_] != ';';) {

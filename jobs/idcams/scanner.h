@@ -9,9 +9,9 @@ namespace vsamt::jobs::idcams {
 
 // Joins continued cards and cuts them into tokens, leaving out comments and commas. Words keep
 // their case. The symbols are parentheses and comparison signs.
-class Scanner {
+class DeckScanner {
  public:
-  explicit Scanner(const Source& source);
+  explicit DeckScanner(const Source& source);
 
   // The tokens up to the next card that is not continued, which may be none. False at the end.
   // Throws SyntaxFault, after which it goes on with a later card.

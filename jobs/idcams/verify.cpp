@@ -10,7 +10,7 @@ void execute(const Verify& command, Step& step, Report&) {
     throw Failure(code_cannot_run,
                   "IDC3300I cannot verify " + command.file.name() + ": it is not a VSAM data set");
   }
-  const std::optional<Entry> entry = find_entry(step, dd.data_set);
+  const std::optional<NamedEntry> entry = find_entry(step, dd.data_set);
   if (entry && entry->type == EntryType::alternate_index) return;
   Opened<DdReader>().open(step, dd);
 }

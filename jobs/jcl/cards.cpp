@@ -44,12 +44,12 @@ void drop_sequence_numbers(std::vector<std::string_view>& cards, std::string_vie
   for (std::string_view& card : cards) card = trim_right(card.substr(0, sequence_start));
 }
 
-class Deck {
+class JobDeck {
  public:
-  Deck(const Source& source, Diagnostics& diagnostics)
+  JobDeck(const Source& source, Diagnostics& diagnostics)
       : source_(source), cards_(source.lines()), diagnostics_(diagnostics) {}
 
-  std::vector<Statement> read() {
+  std::vector<JclStatement> read() {
     while (next_ < cards_.size() && !diagnostics_.full()) {
       const Where where{&source_, next_ + 1};
       if (statements_.size() > most_statements) {
@@ -69,7 +69,7 @@ class Deck {
     if (card.starts_with("/*")) return read_jes(card.substr(2));
     if (card.starts_with("//")) return read_statement(where, card.substr(2));
     --next_;
-    Statement implied{where, "SYSIN", "DD", "*", {}, true};
+    JclStatement implied{where, "SYSIN", "DD", "*", {}, true};
     read_data(implied, true, "/*");
     statements_.push_back(std::move(implied));
   }
@@ -82,7 +82,7 @@ class Deck {
   }
 
   void read_statement(Where where, std::string_view text) {
-    Statement statement{.where = where};
+    JclStatement statement{.where = where};
     statement.name = take_word(text);
     statement.operation = take_word(text);
     const std::string& operation = statement.operation;
@@ -183,7 +183,7 @@ class Deck {
     return card.substr(literal_resumes);
   }
 
-  void read_any_data(Statement& statement) {
+  void read_any_data(JclStatement& statement) {
     const std::string first = statement.operands.substr(0, statement.operands.find(','));
     if (first != "*" && first != "DATA") return;
     const Operands operands = parse_operands(statement.operands);
@@ -192,7 +192,7 @@ class Deck {
     read_data(statement, first == "*", delimiter ? unquoted(*delimiter) : "/*");
   }
 
-  void read_data(Statement& statement, bool ends_at_statement, const std::string& delimiter) {
+  void read_data(JclStatement& statement, bool ends_at_statement, const std::string& delimiter) {
     const std::string_view dd_card = cards_[next_ == 0 ? 0 : next_ - 1];
     std::vector<std::string_view> data;
     for (; next_ < cards_.size(); ++next_) {
@@ -215,7 +215,7 @@ class Deck {
   const std::vector<std::string>& cards_;
   Diagnostics& diagnostics_;
   std::size_t next_ = 0;
-  std::vector<Statement> statements_;
+  std::vector<JclStatement> statements_;
 };
 
 }  // namespace
@@ -232,8 +232,8 @@ bool attempt(Diagnostics& diagnostics, Where where, const std::function<void()>&
   }
 }
 
-std::vector<Statement> read_statements(const Source& source, Diagnostics& diagnostics) {
-  return Deck(source, diagnostics).read();
+std::vector<JclStatement> read_statements(const Source& source, Diagnostics& diagnostics) {
+  return JobDeck(source, diagnostics).read();
 }
 
 }  // namespace vsamt::jobs::jcl

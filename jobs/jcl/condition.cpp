@@ -18,7 +18,7 @@ using Steps = std::optional<std::vector<std::size_t>>;  // Nothing: all the earl
 
 constexpr std::uint64_t highest_return_code = 4095;
 
-struct Comparison {
+struct CodeComparison {
   std::string_view spellings;
   bool less;
   bool equal;
@@ -30,7 +30,7 @@ struct Comparison {
 };
 
 // clang-format off
-constexpr Comparison comparisons[] = {
+constexpr CodeComparison comparisons[] = {
     {"EQ =",        false, true,  false},
     {"NE ^=",       true,  false, true},
     {"LT <",        true,  false, false},
@@ -40,15 +40,15 @@ constexpr Comparison comparisons[] = {
 };
 // clang-format on
 
-const Comparison* find_comparison(std::string_view word) {
-  for (const Comparison& comparison : comparisons) {
+const CodeComparison* find_comparison(std::string_view word) {
+  for (const CodeComparison& comparison : comparisons) {
     if (is_among(word, comparison.spellings)) return &comparison;
   }
   return nullptr;
 }
 
-const Comparison& comparison_named(std::string_view word) {
-  if (const Comparison* found = find_comparison(word)) return *found;
+const CodeComparison& comparison_named(std::string_view word) {
+  if (const CodeComparison* found = find_comparison(word)) return *found;
   throw Error(quote_bytes(word) + " is not a comparison; use EQ, NE, LT, GT, LE or GE");
 }
 
@@ -165,7 +165,7 @@ class ExpressionParser {
     const Steps steps = period == word.npos ? Steps() : find_steps_(word.substr(0, period));
     tests_abend_ |= keyword.starts_with("ABEND");
     if (keyword == "RC") {
-      const Comparison how = comparison_named(take());
+      const CodeComparison how = comparison_named(take());
       return [steps, how, code = return_code(take())](Results results) {
         const std::vector<StepResult> some = chosen(results, steps);
         return (!steps || any_in(some, State::ended)) && how.holds(highest_code(some), code);

@@ -14,7 +14,7 @@
 namespace vsamt::jobs::jcl {
 namespace {
 
-using Statements = std::vector<Statement>;
+using Statements = std::vector<JclStatement>;
 using Symbols = std::map<std::string, std::string>;
 
 constexpr std::size_t most_steps = 255;
@@ -43,7 +43,7 @@ void require_label(const std::string& name) {
 }
 
 // The job itself, or one call of a procedure.
-struct Scope {
+struct SymbolScope {
   // Where the next DD statement goes.
   struct Target {
     enum class Kind { nowhere, job, step, procedure, lost };
@@ -94,9 +94,9 @@ class Expander {
   }
 
  private:
-  using Kind = Scope::Target::Kind;
+  using Kind = SymbolScope::Target::Kind;
 
-  void walk(std::span<const Statement> statements) {
+  void walk(std::span<const JclStatement> statements) {
     ++depth_;
     for (auto at = statements.begin(); at != statements.end() && !exhausted(); ++at) {
       if (at->operation.empty()) {
@@ -118,11 +118,12 @@ class Expander {
            job_.steps.size() > most_steps;
   }
 
-  void refuse_what_follows(std::span<const Statement> rest) {
-    for (const Statement& statement : rest) {
+  void refuse_what_follows(std::span<const JclStatement> rest) {
+    for (const JclStatement& statement : rest) {
       if (statement.operation.empty()) continue;
-      const bool is_job = std::any_of(
-          rest.begin(), rest.end(), [](const Statement& each) { return each.operation == "JOB"; });
+      const bool is_job = std::any_of(rest.begin(), rest.end(), [](const JclStatement& each) {
+        return each.operation == "JOB";
+      });
       return diagnostics_.add(is_job ? Severity::error : Severity::warning, *statement.where.source,
                               {statement.where.line},
                               is_job ? "a second job follows; give each job a file of its own"
@@ -130,8 +131,8 @@ class Expander {
     }
   }
 
-  void keep_procedure(std::span<const Statement>::iterator& at,
-                      std::span<const Statement>::iterator end) {
+  void keep_procedure(std::span<const JclStatement>::iterator& at,
+                      std::span<const JclStatement>::iterator end) {
     const auto first = at;
     const auto last = std::find_if(at, end, [](auto& each) { return each.operation == "PEND"; });
     at = last == end ? last - 1 : last;
@@ -189,7 +190,7 @@ class Expander {
     }
   }
 
-  std::string resolved(const Statement& statement) {
+  std::string resolved(const JclStatement& statement) {
     std::string operands =
         substitute(statement.operands, [&](const std::string& name) { return use_symbol(name); });
     // Each step gets its own JOBLIB.
@@ -198,7 +199,7 @@ class Expander {
     return operands;
   }
 
-  void obey(const Statement& statement) {
+  void obey(const JclStatement& statement) {
     const std::string& operation = statement.operation;
     if (operation == "DD") return add_dd(statement);
     if (operation == "EXEC") return execute(statement);
@@ -228,7 +229,7 @@ class Expander {
     }
   }
 
-  void begin_job(const Statement& statement) {
+  void begin_job(const JclStatement& statement) {
     if (statements_seen_ > 1) throw Error("a second job follows; give each job a file of its own");
     scopes_.back().target.kind = Kind::job;
     if (statement.name.empty()) throw Error("the job has no name; write //NAME JOB");
@@ -250,7 +251,7 @@ class Expander {
     return members_[name];
   }
 
-  void branch(const Statement& statement) {
+  void branch(const JclStatement& statement) {
     scopes_.back().target = {};
     if (statement.operation == "IF") {
       if (clauses_.size() == limits::nesting) throw Error("IF is nested past the limit of 64");
@@ -274,7 +275,7 @@ class Expander {
     scopes_.pop_back();
   }
 
-  void execute(const Statement& statement) {
+  void execute(const JclStatement& statement) {
     scopes_.back().target = {.kind = Kind::lost};
     current_step_ = job_.steps.size();
     require_label(statement.name);
@@ -292,14 +293,14 @@ class Expander {
 
   void call(Where where, const Operands& operands) {
     const std::string& name = operands.front().value;
-    std::span<const Statement> body = member(name);
-    Scope scope{.call = ++calls_, .clauses_outside = clauses_.size()};
+    std::span<const JclStatement> body = member(name);
+    SymbolScope scope{.call = ++calls_, .clauses_outside = clauses_.size()};
     Operands changes;
     for (const Operand& operand : std::span(operands).subspan(1)) {
       const bool is_change = is_among(split(operand.keyword, '.').front(), step_keywords);
       is_change ? changes.push_back(operand) : assign(scope.given, operand);
     }
-    const Scope::Target target{Kind::procedure, job_.steps.size(), scope.call};
+    const SymbolScope::Target target{Kind::procedure, job_.steps.size(), scope.call};
     scopes_.push_back(std::move(scope));
     if (!body.empty() && body.back().operation == "PEND") body = body.first(body.size() - 1);
     if (!body.empty() && body.front().operation == "PROC") {
@@ -314,7 +315,7 @@ class Expander {
     walk(body);
     for (const std::string& symbol : exported) exports_.assign(symbol, {}, job_.steps.size());
     for (const auto& given : scopes_.back().given) {
-      const Scope& ended = scopes_.back();
+      const SymbolScope& ended = scopes_.back();
       if (ended.used.contains(given.first) || ended.defaults.contains(given.first)) continue;
       diagnostics_.error(*where.source, {where.line},
                          fmt::format("procedure {} has no symbol {}", name, given.first));
@@ -326,7 +327,7 @@ class Expander {
   }
 
   // A PARM for the whole procedure goes to its first step, and takes the others' away.
-  void change_steps(const Scope::Target& called, const Operand& change) {
+  void change_steps(const SymbolScope::Target& called, const Operand& change) {
     const std::size_t period = change.keyword.find('.');
     if (period != std::string::npos) {
       StepText& step = job_.steps[step_of(called.call, change.keyword.substr(period + 1))];
@@ -345,8 +346,8 @@ class Expander {
     throw Error("the procedure has no step " + name + " that runs a program");
   }
 
-  void add_dd(const Statement& statement) {
-    Scope::Target& target = scopes_.back().target;
+  void add_dd(const JclStatement& statement) {
+    SymbolScope::Target& target = scopes_.back().target;
     if (target.kind == Kind::lost) return;
     std::string name = statement.name;
     const bool of_job = is_among(name, "JOBLIB JOBCAT") || (name.empty() && target.dd);
@@ -376,7 +377,7 @@ class Expander {
   }
 
   std::size_t place_for(std::vector<NamedDdText>& dds, const std::string& name,
-                        const Statement& statement) {
+                        const JclStatement& statement) {
     const auto same =
         std::find_if(dds.begin(), dds.end(), [&](auto& dd) { return dd.name == name; });
     if (same != dds.end() && statement.implied) {
@@ -403,8 +404,8 @@ class Expander {
   std::vector<std::string> libraries_;
   std::map<std::string, Statements> procedures_;  // In-stream ones.
   std::map<std::string, Statements> members_;
-  std::deque<Scope> scopes_;
-  std::vector<Clause> clauses_;
+  std::deque<SymbolScope> scopes_;
+  std::vector<BranchArm> clauses_;
   std::string job_step_;
   std::size_t calls_ = 0;
   std::size_t depth_ = 0;

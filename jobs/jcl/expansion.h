@@ -24,7 +24,7 @@ struct StepText {
   std::size_t call = 0;      // The call of a procedure that holds it, from 1.
   std::size_t job_call = 0;  // The outermost such call.
   Operands operands;
-  std::vector<Clause> clauses;
+  std::vector<BranchArm> clauses;
   std::vector<NamedDdText> dds;
 };
 

@@ -59,9 +59,9 @@ bool is_for_the_system(const NamedDdText& dd, const std::string& program) {
 }
 
 // The second half of reading a job: operands get their meaning.
-class Interpreter {
+class JobInterpreter {
  public:
-  Interpreter(Job& job, JobText text, Diagnostics& diagnostics)
+  JobInterpreter(Job& job, JobText text, Diagnostics& diagnostics)
       : job_(job), text_(std::move(text)), diagnostics_(diagnostics) {}
 
   void interpret() {
@@ -202,7 +202,7 @@ bool Job::runs_next(Results earlier) const {
   if (cond.is_met(earlier) || step.cond.is_met(earlier)) return false;
   // An IF that asks about abends lets its steps run after those that came before it.
   std::size_t forgiven = 0;
-  for (const Clause& clause : step.clauses) {
+  for (const BranchArm& clause : step.clauses) {
     const Branch& branch = branches[clause.branch];
     if (branch.expression.holds(earlier.first(branch.steps_before)) != clause.is_then) return false;
     if (branch.expression.tests_abend) forgiven = branch.steps_before;
@@ -213,7 +213,7 @@ bool Job::runs_next(Results earlier) const {
 
 void read_job(Job& job, Source source, const Surroundings& surroundings, Diagnostics& diagnostics) {
   job.sources.push_back(std::move(source));
-  Interpreter(job, expand(job.sources, surroundings, diagnostics), diagnostics).interpret();
+  JobInterpreter(job, expand(job.sources, surroundings, diagnostics), diagnostics).interpret();
 }
 
 }  // namespace vsamt::jobs::jcl

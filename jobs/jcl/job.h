@@ -54,7 +54,7 @@ struct NamedDd {
 };
 
 // A step stands in the THEN or the ELSE of a branch.
-struct Clause {
+struct BranchArm {
   std::size_t branch = 0;
   bool is_then = true;
 };
@@ -70,7 +70,7 @@ struct JobStep {
   std::string program;
   std::optional<std::string> parm;
   Cond cond;
-  std::vector<Clause> clauses;
+  std::vector<BranchArm> clauses;
   std::vector<NamedDd> dds;  // With JOBLIB, unless it has a STEPLIB.
 
   [[nodiscard]] const NamedDd* find(std::string_view dd_name) const;

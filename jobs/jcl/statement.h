@@ -24,7 +24,7 @@ struct Where {
 // Runs `work`, and reports an Error that it throws at `where`. False if it threw.
 bool attempt(Diagnostics& diagnostics, Where where, const std::function<void()>& work);
 
-struct Statement {
+struct JclStatement {
   Where where;
   std::string name;
   std::string operation;
@@ -35,8 +35,8 @@ struct Statement {
 
 // Leaves out comments, and JES statements that cannot change a result. The source must outlive
 // the statements.
-[[nodiscard]] std::vector<Statement> read_statements(const Source& source,
-                                                     Diagnostics& diagnostics);
+[[nodiscard]] std::vector<JclStatement> read_statements(const Source& source,
+                                                        Diagnostics& diagnostics);
 
 struct Operand {
   std::string keyword;  // Empty if it is positional.

@@ -57,7 +57,7 @@ void delete_entry(const JobSettings& settings, const std::string& name, Status s
 }  // namespace
 
 std::string absolute_name(const DataSetName& written, const DataSets& data_sets,
-                          Progress& progress) {
+                          JobProgress& progress) {
   if (!written.generation) return written.name;
   if (data_sets.type_of(written.name) != Type::generation_group) {
     throw Error(written.name + " is not a generation data group; DEFINE it first");
@@ -249,7 +249,7 @@ void Allocator::add_data_set(Allocation& made, const jcl::Definition& part, cons
 }
 
 void Allocator::create(const Holding& holding, const jcl::Definition& part, const Dcb& dcb) {
-  Progress& progress = space_.progress;
+  JobProgress& progress = space_.progress;
   progress.created.push_back({holding.name, holding.temporary,
                               static_cast<std::uint32_t>(progress.steps.size()),
                               action_for(part.disposition, true, true) == Action::remove});
@@ -269,7 +269,7 @@ void Allocator::remove(const Holding& holding) {
   } else {
     home.remove(holding.name);
   }
-  std::erase_if(space_.progress.created, [&](const Progress::Creation& creation) {
+  std::erase_if(space_.progress.created, [&](const JobProgress::Creation& creation) {
     return creation.name == holding.name && creation.temporary == holding.temporary;
   });
 }

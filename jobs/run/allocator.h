@@ -10,7 +10,7 @@ namespace vsamt::jobs {
 
 // The name of the data set that a DD means: for a relative generation, the full one. Throws Error.
 [[nodiscard]] std::string absolute_name(const DataSetName& written, const DataSets& data_sets,
-                                        Progress& progress);
+                                        JobProgress& progress);
 
 // The SUBSYS DDs of a step, which may name its database.
 [[nodiscard]] frontend::DdTable subsystem_dds_of(const jcl::JobStep& statement);

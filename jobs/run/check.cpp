@@ -75,10 +75,10 @@ class Checker {
     for (const jcl::NamedDd& dd : statement.dds) {
       if (!dd.is_program_library() && &dd != parameters) check_dd(dd, step);
     }
-    const Program program = find_program(settings_, statement);
+    const StepProgram program = find_program(settings_, statement);
     add("program", statement.program, program.describe());
-    if (program.kind == Program::Kind::missing) throw Error(missing_program(statement.program));
-    if (program.kind != Program::Kind::built_in) return;
+    if (program.kind == StepProgram::Kind::missing) throw Error(missing_program(statement.program));
+    if (program.kind != StepProgram::Kind::built_in) return;
     const Allocation* control = step.find("SYSIN");
     if (control) control_text_ += upper(join(read_cards(step, *control).lines(), " ")) + " ";
     const bool all_there = std::all_of(statement.dds.begin(), statement.dds.end(), [&](auto& dd) {

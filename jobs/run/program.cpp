@@ -94,7 +94,7 @@ std::string program_in(const DataSets& data_sets, const std::string& library,
   return {};
 }
 
-runtime::PreparedLaunch prepare(const Program& program, Step& step, ProgramFiles& plain_files) {
+runtime::PreparedLaunch prepare(const StepProgram& program, Step& step, ProgramFiles& plain_files) {
   runtime::Launch launch{.settings = step.settings.runtime,
                          .options = {.commit_at_end = true},
                          .parm = step.parm,
@@ -117,9 +117,9 @@ runtime::PreparedLaunch prepare(const Program& program, Step& step, ProgramFiles
 }
 
 // Starts a program, and answers its messages until it ends.
-class Supervisor {
+class StepSupervisor {
  public:
-  Supervisor(const std::string& folder, ProgramFiles& plain_files)
+  StepSupervisor(const std::string& folder, ProgramFiles& plain_files)
       : plain_files_(plain_files),
         folder_(folder, O_RDONLY | O_DIRECTORY),
         listener_(socket(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0), "a socket"),
@@ -215,22 +215,23 @@ class Supervisor {
 
 }  // namespace
 
-std::string Program::describe() const {
+std::string StepProgram::describe() const {
   constexpr const char* words[] = {"not found", "no-op", "", "", "built in"};
   return command.empty() ? words[raw(kind)] : join(command, " ");
 }
 
-Program find_program(const JobSettings& settings, const jcl::JobStep& statement) {
+StepProgram find_program(const JobSettings& settings, const jcl::JobStep& statement) {
   const std::string& name = statement.program;
   const DataSets data_sets(settings.data_sets);
-  Program program;
-  const auto found = [&](Program::Kind kind, std::vector<std::string> command) {
-    if (program.kind != Program::Kind::missing) return;
+  StepProgram program;
+  const auto found = [&](StepProgram::Kind kind, std::vector<std::string> command) {
+    if (program.kind != StepProgram::Kind::missing) return;
     program.kind = kind;
     program.command = std::move(command);
   };
   if (const auto mapped = settings.programs.find(name); mapped != settings.programs.end()) {
-    found(mapped->second.empty() ? Program::Kind::no_op : Program::Kind::mapped, mapped->second);
+    found(mapped->second.empty() ? StepProgram::Kind::no_op : StepProgram::Kind::mapped,
+          mapped->second);
   }
   for (const jcl::NamedDd& dd : statement.dds) {
     for (const jcl::Definition& part : dd.parts) {
@@ -239,15 +240,15 @@ Program find_program(const JobSettings& settings, const jcl::JobStep& statement)
       if (data_sets.type_of(library) != DataSets::Type::library) continue;
       program.libraries.push_back(data_sets.file(library).path);
       const std::string path = program_in(data_sets, library, name);
-      if (!path.empty()) found(Program::Kind::file, {path});
+      if (!path.empty()) found(StepProgram::Kind::file, {path});
     }
   }
   program.utility = find_utility(name);
-  if (program.utility) found(Program::Kind::built_in, {});
+  if (program.utility) found(StepProgram::Kind::built_in, {});
   const std::string search_path = variable("COB_LIBRARY_PATH");
   for (const std::string_view folder : split(search_path, ':')) {
     const std::string path = fmt::format("{}/{}.so", folder, name);
-    if (!folder.empty() && is_program(path)) found(Program::Kind::file, {path});
+    if (!folder.empty() && is_program(path)) found(StepProgram::Kind::file, {path});
   }
   return program;
 }
@@ -259,12 +260,13 @@ std::string missing_program(const std::string& name) {
       name);
 }
 
-StepResult run_program(const Program& program, Step& step, const std::string& error_path,
+StepResult run_program(const StepProgram& program, Step& step, const std::string& error_path,
                        std::string& trouble) {
   ProgramFiles plain_files(step);
   runtime::PreparedLaunch launch = prepare(program, step, plain_files);
   step.run_unit().commit();
-  StepResult result = Supervisor(step.work_folder, plain_files).run(std::move(launch), error_path);
+  StepResult result =
+      StepSupervisor(step.work_folder, plain_files).run(std::move(launch), error_path);
   try {
     plain_files.settle(result.state == StepResult::State::abended);
   } catch (const Error& error) {

@@ -10,7 +10,7 @@
 namespace vsamt::jobs {
 
 // What PGM= stands for.
-struct Program {
+struct StepProgram {
   enum class Kind { missing, no_op, mapped, file, built_in };
 
   Kind kind = Kind::missing;
@@ -24,7 +24,7 @@ struct Program {
 
 // Looks in vsamt.yaml, STEPLIB or JOBLIB, the built-in programs, and COB_LIBRARY_PATH.
 // Throws Error.
-[[nodiscard]] Program find_program(const JobSettings& settings, const jcl::JobStep& statement);
+[[nodiscard]] StepProgram find_program(const JobSettings& settings, const jcl::JobStep& statement);
 
 // What to do about a program that is missing.
 [[nodiscard]] std::string missing_program(const std::string& name);
@@ -32,7 +32,7 @@ struct Program {
 // Runs a mapped command or a file as one run unit, and waits for it. Its standard error goes to
 // `error_path`. Throws Error if it cannot be started. `trouble` tells of output that a normal end
 // could not bring to its data set.
-[[nodiscard]] jcl::StepResult run_program(const Program& program, Step& step,
+[[nodiscard]] jcl::StepResult run_program(const StepProgram& program, Step& step,
                                           const std::string& error_path, std::string& trouble);
 
 }  // namespace vsamt::jobs

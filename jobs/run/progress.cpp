@@ -62,7 +62,7 @@ void require_same_generations(const jcl::Job& job, std::size_t first_step,
 
 }  // namespace
 
-std::set<std::string> Progress::passed() const {
+std::set<std::string> JobProgress::passed() const {
   std::set<std::string> names;
   for (const Creation& creation : created) {
     if (creation.provisional && !creation.temporary) names.insert(creation.name);
@@ -70,7 +70,7 @@ std::set<std::string> Progress::passed() const {
   return names;
 }
 
-std::vector<jcl::StepResult> Progress::results() const {
+std::vector<jcl::StepResult> JobProgress::results() const {
   std::vector<jcl::StepResult> all;
   for (const StepRecord& step : steps) all.push_back(step.result);
   return all;
@@ -87,7 +87,7 @@ JobSpace::JobSpace(const JobSettings& job_settings, const jcl::Job& job,
   for (const auto& [name, alone] : claims_of(job)) lock(name, alone);
   if (files::exists(folder + "/progress")) {
     migrate::Input input(folder + "/progress");
-    progress = codec::decode<Progress>(input.peek(limits::source_bytes));
+    progress = codec::decode<JobProgress>(input.peek(limits::source_bytes));
   }
   first_step ? resume(job, *first_step) : clear();
   progress.relative_uses.clear();
@@ -134,7 +134,7 @@ void JobSpace::resume(const jcl::Job& job, std::size_t first_step) {
   }
   progress.steps.resize(first_step);
   const auto is_redone = [&](const auto& item) { return item.step >= first_step; };
-  for (const Progress::Creation& creation : progress.created) {
+  for (const JobProgress::Creation& creation : progress.created) {
     if (is_redone(creation)) discard(creation);
   }
   std::erase_if(progress.created, is_redone);
@@ -142,7 +142,7 @@ void JobSpace::resume(const jcl::Job& job, std::size_t first_step) {
 }
 
 // One that has changed since is someone else's.
-void JobSpace::discard(const Progress::Creation& creation) {
+void JobSpace::discard(const JobProgress::Creation& creation) {
   if (creation.temporary) return temporaries.remove(creation.name);
   if (!data_sets.type_of(creation.name)) return;
   if (creation.size && creation.size != files::size_of(data_sets.file(creation.name).path)) return;
@@ -151,7 +151,7 @@ void JobSpace::discard(const Progress::Creation& creation) {
 }
 
 void JobSpace::clear() {
-  for (const Progress::Creation& creation : progress.created) {
+  for (const JobProgress::Creation& creation : progress.created) {
     if (creation.provisional) discard(creation);
   }
   progress = {};
@@ -171,7 +171,7 @@ void JobSpace::finish(Ending ending) {
   // A restart may need the generations that would roll off.
   if (ending == Ending::cut_short) return save();
   std::vector<std::string> groups;
-  for (const Progress::Creation& creation : progress.created) {
+  for (const JobProgress::Creation& creation : progress.created) {
     if (!creation.temporary) groups.push_back(data_sets.group_of(creation.name));
   }
   ending == Ending::well ? clear() : save();

@@ -13,7 +13,7 @@
 namespace vsamt::jobs {
 
 // How far a job has come. It is kept on the disk until the job has run well, for a restart.
-struct Progress {
+struct JobProgress {
   struct StepRecord {
     std::string name;
     jcl::StepResult result;
@@ -69,7 +69,7 @@ class JobSpace {
   const std::string folder;
   const DataSets data_sets;
   const DataSets temporaries;
-  Progress progress;
+  JobProgress progress;
   std::vector<std::string> notes;  // For the job log, which takes them away.
 
   // An empty folder for the files of the step that is to run.
@@ -89,7 +89,7 @@ class JobSpace {
 
   void lock(const std::string& name, bool alone);
   void resume(const jcl::Job& job, std::size_t first_step);
-  void discard(const Progress::Creation& creation);
+  void discard(const JobProgress::Creation& creation);
   void clear();
 
   Locks locks_;

@@ -121,7 +121,7 @@ class JobRun {
 
   StepResult allocate_and_execute(const jcl::JobStep& statement) {
     const std::string stem = log_.next_stem(statement.name);
-    const Program program = find_program(space_.settings, statement);
+    const StepProgram program = find_program(space_.settings, statement);
     JobSettings settings = space_.settings;
     settings.runtime.caller = {job_.name, statement.program};
     Step step(settings);
@@ -129,14 +129,15 @@ class JobRun {
     step.work_folder = space_.fresh_step_folder();
     allocator_.allocate(statement, step, stem);
     for (const std::string name : {"SYSOUT", "SYSPRINT"}) {
-      if (step.find(name) || (name == "SYSPRINT" && program.kind != Program::Kind::built_in))
+      if (step.find(name) || (name == "SYSPRINT" && program.kind != StepProgram::Kind::built_in))
         continue;
       step.add({.kind = Allocation::Kind::sysout, .dd_name = name, .files = {{name, stem + name}}});
     }
-    const bool is_ours = program.kind == Program::Kind::built_in;
+    const bool is_ours = program.kind == StepProgram::Kind::built_in;
     try {
-      if (program.kind == Program::Kind::missing) throw Error(missing_program(statement.program));
-      if (program.kind == Program::Kind::no_op) return {State::ended};
+      if (program.kind == StepProgram::Kind::missing)
+        throw Error(missing_program(statement.program));
+      if (program.kind == StepProgram::Kind::no_op) return {State::ended};
       if (is_ours) return {State::ended, run_utility(*program.utility, step)};
       std::string trouble;
       StepResult result = run_program(program, step, stem + "messages", trouble);

@@ -36,7 +36,7 @@ std::string_view next_word(std::string_view card, std::size_t& at) {
 
 // Appends up to the first blank outside a literal, and returns where it stopped.
 std::size_t scan(std::string_view card, std::size_t at, std::size_t line, bool& quoted,
-                 Cursor& text) {
+                 OperandCursor& text) {
   for (; at < card.size() && (quoted || card[at] != ' '); ++at) {
     quoted ^= card[at] == '\'';
     text.append(card[at] == ';' && !quoted ? ',' : card[at], {line, at + 1});
@@ -45,8 +45,9 @@ std::size_t scan(std::string_view card, std::size_t at, std::size_t line, bool& 
 }
 
 // Leaves `line` at the statement's last card.
-Cursor read_operands(const std::vector<std::string>& cards, std::size_t& line, std::size_t at) {
-  Cursor text;
+OperandCursor read_operands(const std::vector<std::string>& cards, std::size_t& line,
+                            std::size_t at) {
+  OperandCursor text;
   bool quoted = false;
   for (bool resume = false;;) {
     std::string_view card = cards[line - 1];
@@ -72,7 +73,7 @@ Cursor read_operands(const std::vector<std::string>& cards, std::size_t& line, s
 
 class SymbolReader {
  public:
-  void read(Cursor& text) {
+  void read(OperandCursor& text) {
     const Place place = text.place();
     const std::string name(text.word());
     if (name.empty() || !text.accept(",")) throw text.unsupported("NAME,value");
@@ -91,11 +92,11 @@ class SymbolReader {
   Symbols symbols;
 
  private:
-  static std::uint32_t position(Cursor& text) {
+  static std::uint32_t position(OperandCursor& text) {
     return static_cast<std::uint32_t>(text.number("a position", 1, limits::record_length) - 1);
   }
 
-  Symbol value(Cursor& text) {
+  Symbol value(OperandCursor& text) {
     Symbol symbol{.constant = text};
     char padding = 0;
     if (text.literal(padding)) return symbol;
@@ -114,7 +115,7 @@ class SymbolReader {
             ? last_.field.length
             : static_cast<std::uint32_t>(text.number("a length", 1, limits::record_length));
     if (text.accept(",")) {
-      const std::optional<Format> format =
+      const std::optional<FieldFormat> format =
           text.accept("=") ? last_.field.format : accept_format(text);
       if (!format) throw text.unsupported("a format: CH, ZD, PD, BI, FI or SS");
       symbol.field.format = *format;
@@ -130,7 +131,7 @@ class SymbolReader {
 
 }  // namespace
 
-void Cursor::append(char c, Place place) {
+void OperandCursor::append(char c, Place place) {
   if (text_.size() == longest_statement) {
     throw SyntaxFault{
         place, fmt::format("the statement is over the limit of {} bytes", longest_statement)};
@@ -139,8 +140,8 @@ void Cursor::append(char c, Place place) {
   places_.push_back(place);
 }
 
-std::vector<Cursor> Cursor::operands() const {
-  std::vector<Cursor> parts(text_.empty() ? 0 : 1);
+std::vector<OperandCursor> OperandCursor::operands() const {
+  std::vector<OperandCursor> parts(text_.empty() ? 0 : 1);
   bool quoted = false;
   int depth = 0;
   for (std::size_t index = 0; index < text_.size(); ++index) {
@@ -156,11 +157,11 @@ std::vector<Cursor> Cursor::operands() const {
   return parts;
 }
 
-Place Cursor::place() const {
+Place OperandCursor::place() const {
   return places_.empty() ? Place{} : places_[std::min(at_, places_.size() - 1)];
 }
 
-std::string_view Cursor::peek_word(std::string_view lead) const {
+std::string_view OperandCursor::peek_word(std::string_view lead) const {
   if (!rest().starts_with(lead)) return {};
   const std::string_view text = rest().substr(lead.size());
   return text.substr(
@@ -168,13 +169,13 @@ std::string_view Cursor::peek_word(std::string_view lead) const {
                                   text.begin()));
 }
 
-std::string_view Cursor::word() {
+std::string_view OperandCursor::word() {
   const std::string_view found = peek_word();
   at_ += found.size();
   return found;
 }
 
-bool Cursor::accept(std::string_view text) {
+bool OperandCursor::accept(std::string_view text) {
   const std::string_view ahead = rest();
   if (upper(ahead.substr(0, text.size())) != text) return false;
   if (is_word_byte(text.back()) && ahead.size() > text.size() &&
@@ -184,11 +185,12 @@ bool Cursor::accept(std::string_view text) {
   return true;
 }
 
-void Cursor::expect(std::string_view text) {
+void OperandCursor::expect(std::string_view text) {
   if (!accept(text)) throw unsupported(fmt::format("'{}'", text));
 }
 
-std::uint64_t Cursor::number(std::string_view what, std::uint64_t least, std::uint64_t most) {
+std::uint64_t OperandCursor::number(std::string_view what, std::uint64_t least,
+                                    std::uint64_t most) {
   const std::optional<std::uint64_t> value = parse_unsigned(peek_word());
   if (!value || *value < least || *value > most)
     throw unsupported(fmt::format("{}, from {} to {}", what, least, most));
@@ -196,7 +198,7 @@ std::uint64_t Cursor::number(std::string_view what, std::uint64_t least, std::ui
   return *value;
 }
 
-std::optional<Buffer> Cursor::literal(char& padding) {
+std::optional<Buffer> OperandCursor::literal(char& padding) {
   const Place start = place();
   const bool is_hex = accept("X'");
   if (!is_hex && !accept("C'") && !accept("'")) return std::nullopt;
@@ -212,7 +214,7 @@ std::optional<Buffer> Cursor::literal(char& padding) {
   throw SyntaxFault{start, "X'" + value + "' is not pairs of hexadecimal digits"};
 }
 
-SyntaxFault Cursor::unsupported(std::string_view wanted) const {
+SyntaxFault OperandCursor::unsupported(std::string_view wanted) const {
   const std::string remedy = fmt::format("expected {}", wanted);
   if (at_end()) return {place(), "the statement ends too soon", remedy};
   const std::string_view word = peek_word().empty() ? peek_word(rest().substr(0, 1)) : peek_word();
@@ -221,10 +223,10 @@ SyntaxFault Cursor::unsupported(std::string_view wanted) const {
           remedy};
 }
 
-std::optional<Format> accept_format(Cursor& text, const std::string& lead) {
+std::optional<FieldFormat> accept_format(OperandCursor& text, const std::string& lead) {
   constexpr std::string_view names[] = {"CH", "ZD", "PD", "BI", "FI", "SS"};
   for (std::size_t index = 0; index < std::size(names); ++index) {
-    if (text.accept(lead + std::string(names[index]))) return static_cast<Format>(index);
+    if (text.accept(lead + std::string(names[index]))) return static_cast<FieldFormat>(index);
   }
   return std::nullopt;
 }
@@ -255,7 +257,7 @@ Symbols read_symbols(const Source& source) {
   for (const std::string& card : control_cards(source)) {
     ++line;
     if (is_comment(card)) continue;
-    Cursor text;
+    OperandCursor text;
     bool quoted = false;
     scan(card, card.find_first_not_of(' '), line, quoted, text);
     reader.read(text);

@@ -14,12 +14,12 @@
 namespace vsamt::jobs::sort {
 
 // A run of text without blanks, but for those in literals, and a position in it.
-class Cursor {
+class OperandCursor {
  public:
   void append(char c, Place place);
 
   // Cuts at each comma outside parentheses and literals.
-  [[nodiscard]] std::vector<Cursor> operands() const;
+  [[nodiscard]] std::vector<OperandCursor> operands() const;
 
   [[nodiscard]] bool at_end() const { return at_ == text_.size(); }
   [[nodiscard]] Place place() const;
@@ -51,18 +51,18 @@ class Cursor {
 struct Card {
   std::string verb;  // In upper case.
   Place place;
-  Cursor operands;
+  OperandCursor operands;
 };
 
 // The statements up to END, with continuations joined, and without labels and remarks.
 [[nodiscard]] std::vector<Card> read_statements(const Source& source);
 
 // A format's name, if one comes next, after `lead`.
-std::optional<Format> accept_format(Cursor& text, const std::string& lead = {});
+std::optional<FieldFormat> accept_format(OperandCursor& text, const std::string& lead = {});
 
 struct Symbol {
-  std::optional<Cursor> constant;  // Otherwise a field.
-  Field field;
+  std::optional<OperandCursor> constant;  // Otherwise a field.
+  SortField field;
   bool has_format = false;
 };
 

@@ -16,7 +16,7 @@ using schema::Int128;
 using schema::Uint128;
 
 // With `padded`, what the record lacks of the field reads as binary zeros.
-Bytes bytes_of(const Field& field, Bytes record, Buffer* padded = nullptr) {
+Bytes bytes_of(const SortField& field, Bytes record, Buffer* padded = nullptr) {
   if (field.end() <= record.size()) return record.substr(field.offset, field.length);
   if (!padded) {
     throw Error(
@@ -76,12 +76,12 @@ Number zoned_number(Bytes bytes) {
   return number;
 }
 
-Number number_in(Format format, Bytes bytes) {
-  if (format == Format::zoned) return zoned_number(bytes);
+Number number_in(FieldFormat format, Bytes bytes) {
+  if (format == FieldFormat::zoned) return zoned_number(bytes);
   Number number;
-  if (format != Format::packed) {
+  if (format != FieldFormat::packed) {
     number.value = load_big_endian(bytes);
-    if (format == Format::signed_binary && byte_at(bytes, 0) >= 0x80)
+    if (format == FieldFormat::signed_binary && byte_at(bytes, 0) >= 0x80)
       number.value -= Int128{1} << (8 * bytes.size());
     return number;
   }
@@ -105,17 +105,19 @@ int compare_bytes(Bytes left, Bytes right, char padding) {
                               : filler.compare(right.substr(common));
 }
 
-bool reaches_beyond(const Condition& test, Bytes record) {
+bool reaches_beyond(const FilterCondition& test, Bytes record) {
   return std::max(test.left.end(), test.right ? test.right->end() : 0) > record.size() ||
          std::any_of(test.parts.begin(), test.parts.end(),
-                     [&](const Condition& part) { return reaches_beyond(part, record); });
+                     [&](const FilterCondition& part) { return reaches_beyond(part, record); });
 }
 
-bool holds(const Condition& test, const Statements& statements, Bytes record) {
-  const auto part_holds = [&](const Condition& part) { return holds(part, statements, record); };
-  if (test.kind == Condition::Kind::all_of)
+bool holds(const FilterCondition& test, const Statements& statements, Bytes record) {
+  const auto part_holds = [&](const FilterCondition& part) {
+    return holds(part, statements, record);
+  };
+  if (test.kind == FilterCondition::Kind::all_of)
     return std::all_of(test.parts.begin(), test.parts.end(), part_holds);
-  if (test.kind == Condition::Kind::any_of)
+  if (test.kind == FilterCondition::Kind::any_of)
     return std::any_of(test.parts.begin(), test.parts.end(), part_holds);
 
   Buffer padded[2];
@@ -124,31 +126,31 @@ bool holds(const Condition& test, const Statements& statements, Bytes record) {
       test.right ? bytes_of(*test.right, record, statements.pad_compares ? &padded[1] : nullptr)
                  : Bytes(test.bytes);
   int order = 0;
-  if (test.kind == Condition::Kind::numbers) {
+  if (test.kind == FilterCondition::Kind::numbers) {
     const Int128 one = number_in(test.left.format, left).rank(statements.signed_zero);
     const Int128 other =
         (test.right ? number_in(test.right->format, right) : Number{test.number, test.has_minus})
             .rank(statements.signed_zero);
     order = (one > other) - (one < other);
-  } else if (test.kind == Condition::Kind::substring) {
+  } else if (test.kind == FilterCondition::Kind::substring) {
     order = (left.size() > right.size() ? left.find(right) : right.find(left)) == Bytes::npos;
   } else {
-    order = compare_bytes(left, right, test.left.format == Format::text ? ' ' : '\0');
+    order = compare_bytes(left, right, test.left.format == FieldFormat::text ? ' ' : '\0');
   }
   return order < 0 ? test.if_below : order > 0 ? test.if_above : test.if_equal;
 }
 
-bool sorts_as_bytes(const Field& field) {
-  return field.format == Format::text || field.format == Format::binary;
+bool sorts_as_bytes(const SortField& field) {
+  return field.format == FieldFormat::text || field.format == FieldFormat::binary;
 }
 
 // A number takes as many bytes as hold its value and a sign.
-std::size_t width_in_key(const Field& field) {
+std::size_t width_in_key(const SortField& field) {
   if (sorts_as_bytes(field)) return field.length;
-  return field.format == Format::zoned ? field.length / 2 + 1 : field.length;
+  return field.format == FieldFormat::zoned ? field.length / 2 + 1 : field.length;
 }
 
-void edit(const Item& item, Bytes record, bool signed_zero, char* target) {
+void edit(const BuildItem& item, Bytes record, bool signed_zero, char* target) {
   const Bytes bytes = bytes_of(item.field, record);
   const Number number = number_in(item.field.format, bytes);
   if (!number.valid) {
@@ -180,14 +182,14 @@ void edit(const Item& item, Bytes record, bool signed_zero, char* target) {
   std::copy_n(text.end() - static_cast<std::ptrdiff_t>(kept), kept, target + item.length - kept);
 }
 
-void write_sequence(const Item& item, std::uint64_t value, char* target) {
+void write_sequence(const BuildItem& item, std::uint64_t value, char* target) {
   const auto next_digit = [&value] {
     return static_cast<unsigned>(std::exchange(value, value / 10) % 10);
   };
   for (std::size_t at = item.length; at-- > 0;) {
-    if (item.field.format == Format::zoned) {
+    if (item.field.format == FieldFormat::zoned) {
       target[at] = static_cast<char>('0' + next_digit());
-    } else if (item.field.format == Format::packed) {
+    } else if (item.field.format == FieldFormat::packed) {
       const unsigned low = at + 1 == item.length ? 0xC : next_digit();
       target[at] = static_cast<char>(next_digit() << 4U | low);
     } else {
@@ -217,7 +219,7 @@ void append_key(const Statements& statements, Bytes record, Buffer& key) {
       const std::size_t width = width_in_key(part.field);
       const Number number = number_in(part.field.format, bytes);
       // A binary number fills its width, and has no minus zero.
-      const Int128 rank = part.field.format == Format::signed_binary
+      const Int128 rank = part.field.format == FieldFormat::signed_binary
                               ? number.value
                               : number.rank(statements.signed_zero);
       const Uint128 biased = static_cast<Uint128>(rank) + (Uint128{1} << (8 * width - 1));
@@ -237,24 +239,24 @@ std::size_t key_length(const Statements& statements) {
 void reformat(const Reformat& layout, Bytes record, std::uint64_t index, bool signed_zero,
               Buffer& made) {
   made = layout.overlay ? record : Bytes();
-  for (const Item& item : layout.items) {
+  for (const BuildItem& item : layout.items) {
     made.resize(std::max<std::size_t>(made.size(), *item.offset + item.length), ' ');
     const Bytes from = layout.overlay ? Bytes(made) : record;  // An overlay sees the earlier ones.
     char* const target = made.data() + *item.offset;
     switch (item.kind) {
-      case Item::Kind::copy:
+      case BuildItem::Kind::copy:
         std::char_traits<char>::move(target, bytes_of(item.field, from).data(), item.length);
         break;
-      case Item::Kind::rest:
+      case BuildItem::Kind::rest:
         made += record.substr(std::min<std::size_t>(item.field.offset, record.size()));
         break;
-      case Item::Kind::constant:
+      case BuildItem::Kind::constant:
         item.text.copy(target, item.length);
         break;
-      case Item::Kind::edit:
+      case BuildItem::Kind::edit:
         edit(item, from, signed_zero, target);
         break;
-      case Item::Kind::sequence:
+      case BuildItem::Kind::sequence:
         write_sequence(item, item.start + index * item.step, target);
         break;
     }
@@ -263,9 +265,9 @@ void reformat(const Reformat& layout, Bytes record, std::uint64_t index, bool si
 
 std::uint32_t reformatted_length(const Reformat& layout, std::uint32_t length) {
   std::uint32_t made = layout.overlay ? length : 0;
-  for (const Item& item : layout.items) {
+  for (const BuildItem& item : layout.items) {
     const std::uint32_t rest =
-        item.kind == Item::Kind::rest ? length - std::min(length, item.field.offset) : 0;
+        item.kind == BuildItem::Kind::rest ? length - std::min(length, item.field.offset) : 0;
     made = std::max(made, *item.offset + item.length + rest);
   }
   return made;

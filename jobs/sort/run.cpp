@@ -33,33 +33,33 @@ Statements statements_of(Step& step) {
 }
 
 // Only an RDW's length is worth a statement, and that is binary.
-bool reads_rdw_as_data(const Field& field) {
+bool reads_rdw_as_data(const SortField& field) {
   return field.length != 0 && field.offset < rdw_size &&
          (field.end() > rdw_size ||
-          (field.format != Format::binary && field.format != Format::signed_binary &&
-           field.format != Format::substring));
+          (field.format != FieldFormat::binary && field.format != FieldFormat::signed_binary &&
+           field.format != FieldFormat::substring));
 }
 
-bool reads_rdw_as_data(const Condition& test) {
-  return (test.left.format != Format::substring && reads_rdw_as_data(test.left)) ||
+bool reads_rdw_as_data(const FilterCondition& test) {
+  return (test.left.format != FieldFormat::substring && reads_rdw_as_data(test.left)) ||
          std::any_of(test.parts.begin(), test.parts.end(),
-                     [](const Condition& part) { return reads_rdw_as_data(part); });
+                     [](const FilterCondition& part) { return reads_rdw_as_data(part); });
 }
 
 void check_layout(const std::optional<Reformat>& layout, const char* verb, bool variable) {
   if (!layout) return;
-  const std::vector<Item>& items = layout->items;
-  if (!variable && items.back().kind == Item::Kind::rest) {
+  const std::vector<BuildItem>& items = layout->items;
+  if (!variable && items.back().kind == BuildItem::Kind::rest) {
     throw Error(fmt::format(
         "{}: a position without a length needs variable records; give the length", verb));
   }
-  const Item& first = items.front();
+  const BuildItem& first = items.front();
   const bool keeps_rdw =
       layout->overlay ? std::all_of(items.begin(), items.end(),
-                                    [](const Item& item) { return *item.offset >= rdw_size; })
+                                    [](const BuildItem& item) { return *item.offset >= rdw_size; })
                       : *first.offset == 0 && first.field.offset == 0 &&
-                            (first.kind == Item::Kind::rest ||
-                             (first.kind == Item::Kind::copy && first.length >= rdw_size));
+                            (first.kind == BuildItem::Kind::rest ||
+                             (first.kind == BuildItem::Kind::copy && first.length >= rdw_size));
   if (variable && !keeps_rdw) {
     throw Error(
         fmt::format("{}: the records are variable, so columns 1 to 4 must stay their RDW; {}", verb,
@@ -77,7 +77,7 @@ class Sort {
 
   void run(Printout& printout) {
     if (are_same_records(step_, from_, to_)) {
-      step_.run_unit().channel().wait_for_turn(protocol::Channel::IfAbsent::leave);
+      step_.run_unit().channel().exclude_writers(protocol::Channel::IfAbsent::leave);
     }
     DdReader reader(step_, from_, assumed_input());
     settle_form(reader.dcb());

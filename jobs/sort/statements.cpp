@@ -26,17 +26,17 @@ constexpr std::string_view options_in_parm[] = {"SKIPREC", "STOPAFT",  "VLSHRT",
                                                 "VLSCMP",  "NOVLSCMP", "SZERO",  "NOSZERO",
                                                 "E15",     "E35",      "LOCALE", "NULLOUT"};
 
-std::uint32_t length_in(Cursor& text, std::string_view what) {
+std::uint32_t length_in(OperandCursor& text, std::string_view what) {
   return static_cast<std::uint32_t>(text.number(what, 1, limits::record_length + 4));
 }
 
 bool is_number(std::string_view word) { return parse_unsigned(word).has_value(); }
 
-void require_number(const Field& field, Place place) {
-  const std::uint32_t longest = field.format == Format::zoned    ? 31
-                                : field.format == Format::packed ? 16
-                                                                 : 8;
-  if (field.format == Format::text || field.format == Format::substring) {
+void require_number(const SortField& field, Place place) {
+  const std::uint32_t longest = field.format == FieldFormat::zoned    ? 31
+                                : field.format == FieldFormat::packed ? 16
+                                                                      : 8;
+  if (field.format == FieldFormat::text || field.format == FieldFormat::substring) {
     throw SyntaxFault{place, "a number is needed here, and this field is text",
                       "use ZD, PD, BI or FI"};
   }
@@ -46,11 +46,13 @@ void require_number(const Field& field, Place place) {
   }
 }
 
-bool is_bytes(Format format) { return format == Format::text || format == Format::binary; }
+bool is_bytes(FieldFormat format) {
+  return format == FieldFormat::text || format == FieldFormat::binary;
+}
 
-class Parser {
+class StatementParser {
  public:
-  explicit Parser(Symbols symbols) : symbols_(std::move(symbols)) {}
+  explicit StatementParser(Symbols symbols) : symbols_(std::move(symbols)) {}
 
   void read(Card& card) {
     const std::string& verb = card.verb;
@@ -65,9 +67,9 @@ class Parser {
       throw SyntaxFault{card.place, verb + " repeats or contradicts an earlier statement",
                         "keep one"};
     }
-    std::vector<Cursor> operands = card.operands.operands();
+    std::vector<OperandCursor> operands = card.operands.operands();
     format_.reset();
-    std::erase_if(operands, [this](Cursor text) {
+    std::erase_if(operands, [this](OperandCursor text) {
       if (!text.accept("FORMAT=")) return false;
       format_ = accept_format(text);
       if (!format_ || !text.at_end()) throw text.unsupported("a format: CH, ZD, PD, BI, FI or SS");
@@ -75,7 +77,7 @@ class Parser {
     });
     if (operands.empty()) throw SyntaxFault{card.place, verb + " has no operands"};
     std::set<std::string> keywords;
-    for (Cursor& text : operands) {
+    for (OperandCursor& text : operands) {
       if (!keywords.insert(upper(text.peek_word())).second)
         throw text.unsupported("each operand once");
       operand(verb, text);
@@ -85,9 +87,9 @@ class Parser {
 
   // It overrides the statements.
   void read_parm(std::string_view parm) {
-    Cursor whole;
+    OperandCursor whole;
     for (const char c : parm) whole.append(c, {});
-    for (Cursor& text : whole.operands()) {
+    for (OperandCursor& text : whole.operands()) {
       if (std::find(std::begin(options_in_parm), std::end(options_in_parm),
                     upper(text.peek_word())) == std::end(options_in_parm)) {
         continue;
@@ -107,7 +109,7 @@ class Parser {
   }
 
  private:
-  void operand(const std::string& verb, Cursor& text) {
+  void operand(const std::string& verb, OperandCursor& text) {
     if (verb == "SORT" && text.accept("FIELDS=")) return sort_fields(text);
     if (verb == "SORT" || verb == "OPTION") return option(text);
     if (verb == "INREC" || verb == "OUTREC")
@@ -122,16 +124,16 @@ class Parser {
     text.expect("COND=");
     made_.omit = verb == "OMIT";
     if (text.accept("ALL") || text.accept("(ALL)")) {
-      made_.filter = Condition{Condition::Kind::all_of};
+      made_.filter = FilterCondition{FilterCondition::Kind::all_of};
     } else if (text.accept("NONE") || text.accept("(NONE)")) {
-      made_.filter = Condition{Condition::Kind::any_of};
+      made_.filter = FilterCondition{FilterCondition::Kind::any_of};
     } else {
       text.expect("(");
       made_.filter = any_of(text, 1);
     }
   }
 
-  void option(Cursor& text) {
+  void option(OperandCursor& text) {
     const std::string name = upper(text.peek_word());
     if (std::find(std::begin(ignored_options), std::end(ignored_options), name) !=
         std::end(ignored_options)) {
@@ -153,7 +155,7 @@ class Parser {
     }
   }
 
-  void record(Cursor& text) {
+  void record(OperandCursor& text) {
     if (text.accept("TYPE=")) {
       made_.variable = text.accept("V") || text.accept("VB");
       if (!*made_.variable && !text.accept("F") && !text.accept("FB"))
@@ -170,7 +172,7 @@ class Parser {
   }
 
   // A symbol that comes next, if it is of this kind.
-  const Symbol* peek_symbol(const Cursor& text, bool constant) const {
+  const Symbol* peek_symbol(const OperandCursor& text, bool constant) const {
     const auto found = symbols_.find(text.peek_word());
     if (found == symbols_.end() || found->second.constant.has_value() != constant ||
         text.rest().substr(found->first.size()).starts_with('\'')) {
@@ -179,14 +181,14 @@ class Parser {
     return &found->second;
   }
 
-  const Symbol* symbol(Cursor& text, bool constant) const {
+  const Symbol* symbol(OperandCursor& text, bool constant) const {
     const Symbol* found = peek_symbol(text, constant);
     if (found) text.word();
     return found;
   }
 
   // p,l[,f] or a symbol.
-  Symbol some_field(Cursor& text) const {
+  Symbol some_field(OperandCursor& text) const {
     Symbol found;
     const std::size_t line = text.place().line;
     if (const Symbol* named = symbol(text, false)) {
@@ -197,30 +199,30 @@ class Parser {
       found.field.length = length_in(text, "a length");
     }
     found.field.line = line;
-    if (const std::optional<Format> format = accept_format(text, ",")) {
+    if (const std::optional<FieldFormat> format = accept_format(text, ",")) {
       found.field.format = *format;
       found.has_format = true;
     }
     return found;
   }
 
-  Field typed_field(Cursor& text) const {
+  SortField typed_field(OperandCursor& text) const {
     const Place place = text.place();
     Symbol found = some_field(text);
     if (!found.has_format && !format_) throw text.unsupported("a format: CH, ZD, PD, BI, FI or SS");
     if (!found.has_format) found.field.format = *format_;
-    if (!is_bytes(found.field.format) && found.field.format != Format::substring)
+    if (!is_bytes(found.field.format) && found.field.format != FieldFormat::substring)
       require_number(found.field, place);
     return found.field;
   }
 
-  void sort_fields(Cursor& text) {
+  void sort_fields(OperandCursor& text) {
     if (text.accept("COPY") || text.accept("(COPY)")) return void(copy_ = true);
     text.expect("(");
     do {
       const Place place = text.place();
-      const Field field = typed_field(text);
-      if (field.format == Format::substring)
+      const SortField field = typed_field(text);
+      if (field.format == FieldFormat::substring)
         throw SyntaxFault{place, "SS is not a format to sort by"};
       const bool descending = text.accept(",D");
       if (!descending && !text.accept(",A")) throw text.unsupported("A or D");
@@ -230,14 +232,14 @@ class Parser {
   }
 
   // Up to its closing parenthesis. AND binds more tightly than OR.
-  Condition any_of(Cursor& text, std::size_t depth) const {
+  FilterCondition any_of(OperandCursor& text, std::size_t depth) const {
     if (depth > limits::nesting) {
       throw SyntaxFault{text.place(),
                         fmt::format("conditions are nested over the limit of {}", limits::nesting)};
     }
-    Condition any{Condition::Kind::any_of};
+    FilterCondition any{FilterCondition::Kind::any_of};
     do {
-      Condition& all = any.parts.emplace_back();
+      FilterCondition& all = any.parts.emplace_back();
       do {
         all.parts.push_back(text.accept("(") ? any_of(text, depth + 1) : comparison(text));
       } while (text.accept(",AND,") || text.accept(",&,"));
@@ -246,9 +248,9 @@ class Parser {
     return any;
   }
 
-  Condition comparison(Cursor& text) const {
+  FilterCondition comparison(OperandCursor& text) const {
     const Place place = text.place();
-    Condition test{.kind = Condition::Kind::bytes, .left = typed_field(text)};
+    FilterCondition test{.kind = FilterCondition::Kind::bytes, .left = typed_field(text)};
     const std::string relation = upper(text.peek_word(","));
     test.if_below = relation == "LT" || relation == "LE" || relation == "NE";
     test.if_equal = relation == "EQ" || relation == "LE" || relation == "GE";
@@ -262,35 +264,35 @@ class Parser {
     if (peek_symbol(text, false) || (is_number(word) && is_number(text.peek_word(word + ",")))) {
       test.right = typed_field(text);
       if (!is_bytes(test.left.format) || !is_bytes(test.right->format) ||
-          (test.left.format == Format::binary && test.right->format == Format::binary &&
+          (test.left.format == FieldFormat::binary && test.right->format == FieldFormat::binary &&
            test.left.length != test.right->length)) {
-        test.kind = Condition::Kind::numbers;
+        test.kind = FilterCondition::Kind::numbers;
         require_number(*test.right, place);
       }
     } else if (const Symbol* named = symbol(text, true)) {
-      Cursor value = *named->constant;
+      OperandCursor value = *named->constant;
       constant(value, test, place);
     } else {
       constant(text, test, place);
     }
-    if (test.kind == Condition::Kind::numbers) require_number(test.left, place);
+    if (test.kind == FilterCondition::Kind::numbers) require_number(test.left, place);
     return test;
   }
 
-  static void constant(Cursor& text, Condition& test, Place place) {
+  static void constant(OperandCursor& text, FilterCondition& test, Place place) {
     char padding = 0;
     const std::optional<Buffer> bytes = text.literal(padding);
     if (!bytes) {
       const std::optional<schema::Decimal> number = schema::Decimal::parse(text.peek_word());
       if (!number) throw text.unsupported("a field, a symbol, a number, C'text' or X'hex'");
       test.has_minus = text.word().starts_with('-');
-      test.kind = Condition::Kind::numbers;
+      test.kind = FilterCondition::Kind::numbers;
       test.number = number->units;
       return;
     }
     test.bytes = *bytes;
-    if (test.left.format == Format::substring) {
-      test.kind = Condition::Kind::substring;
+    if (test.left.format == FieldFormat::substring) {
+      test.kind = FilterCondition::Kind::substring;
       if (test.if_below != test.if_above)
         throw SyntaxFault{place, "SS compares only with EQ or NE"};
     } else if (is_bytes(test.left.format)) {
@@ -302,10 +304,10 @@ class Parser {
   }
 
   // nX, nZ, nC'..' or nX'..', where n may be left out.
-  bool separator(Cursor& text, Item& item) const {
+  bool separator(OperandCursor& text, BuildItem& item) const {
     char padding = 0;
     if (const Symbol* named = symbol(text, true)) {
-      Cursor value = *named->constant;
+      OperandCursor value = *named->constant;
       const std::optional<Buffer> bytes = value.literal(padding);
       if (!bytes) throw SyntaxFault{text.place(), "a decimal constant is not supported here"};
       item.text = *bytes;
@@ -332,8 +334,8 @@ class Parser {
     return true;
   }
 
-  static void editing(Cursor& text, Item& item) {
-    item.kind = Item::Kind::edit;
+  static void editing(OperandCursor& text, BuildItem& item) {
+    item.kind = BuildItem::Kind::edit;
     char padding = 0;
     const std::optional<Buffer> quoted = text.literal(padding);
     item.text = quoted ? *quoted : Buffer(text.rest().substr(0, text.rest().find(')')));
@@ -360,20 +362,22 @@ class Parser {
     }
   }
 
-  static void sequence(Cursor& text, Item& item) {
-    item.kind = Item::Kind::sequence;
+  static void sequence(OperandCursor& text, BuildItem& item) {
+    item.kind = BuildItem::Kind::sequence;
     item.length = item.field.length = static_cast<std::uint32_t>(text.number("a length", 1, 16));
     const bool zoned = text.accept(",ZD");
     const bool packed = !zoned && text.accept(",PD");
     if (!zoned && !packed && !text.accept(",BI")) throw text.unsupported("ZD, PD or BI");
-    item.field.format = zoned ? Format::zoned : packed ? Format::packed : Format::binary;
+    item.field.format = zoned    ? FieldFormat::zoned
+                        : packed ? FieldFormat::packed
+                                 : FieldFormat::binary;
     constexpr std::uint64_t most = 100'000'000'000;
     if (text.accept(",START=")) item.start = text.number("a number", 0, most);
     if (text.accept(",INCR=")) item.step = text.number("a number", 1, most / 10'000);
   }
 
-  Item item(Cursor& text) const {
-    Item made;
+  BuildItem item(OperandCursor& text) const {
+    BuildItem made;
     if (text.rest().substr(text.peek_word().size()).starts_with(':')) {
       const Symbol* named = symbol(text, false);
       made.offset = named ? named->field.offset : length_in(text, "a column") - 1;
@@ -385,12 +389,12 @@ class Parser {
     } else if (text.accept("SEQNUM,")) {
       sequence(text, made);
     } else if (is_number(text.peek_word()) && text.rest().substr(text.peek_word().size()) == ")") {
-      made.kind = Item::Kind::rest;
+      made.kind = BuildItem::Kind::rest;
       made.field = {.offset = length_in(text, "a position") - 1, .line = place.line};
     } else {
       const std::size_t after_symbol = text.rest().size() - text.peek_word().size();
       const Symbol found = some_field(text);
-      made.kind = Item::Kind::copy;
+      made.kind = BuildItem::Kind::copy;
       made.field = found.field;
       made.length = found.field.length;
       if (text.accept(",EDIT=(")) {
@@ -403,7 +407,7 @@ class Parser {
     return made;
   }
 
-  void reformat(Cursor& text, std::optional<Reformat>& made) const {
+  void reformat(OperandCursor& text, std::optional<Reformat>& made) const {
     const bool overlay = !made && text.accept("OVERLAY=(");
     if (made || (!overlay && !text.accept("FIELDS=(") && !text.accept("BUILD=("))) {
       throw text.unsupported("one of FIELDS=(...), BUILD=(...) and OVERLAY=(...)");
@@ -412,8 +416,8 @@ class Parser {
     std::uint32_t end = 0;
     do {
       const Place place = text.place();
-      Item& next = made->items.emplace_back(item(text));
-      if (overlay ? next.kind == Item::Kind::rest : next.offset.value_or(end) < end) {
+      BuildItem& next = made->items.emplace_back(item(text));
+      if (overlay ? next.kind == BuildItem::Kind::rest : next.offset.value_or(end) < end) {
         throw SyntaxFault{place, overlay ? "a field in OVERLAY needs a length"
                                          : "this column overlaps the item before it"};
       }
@@ -430,7 +434,7 @@ class Parser {
   Symbols symbols_;
   Statements made_;
   std::set<std::string> seen_;
-  std::optional<Format> format_;  // The statement's FORMAT.
+  std::optional<FieldFormat> format_;  // The statement's FORMAT.
   bool copy_ = false;
 };
 
@@ -449,7 +453,7 @@ Statements parse_statements(const Source& source, const Source* symbols, std::st
   std::vector<Card> cards;
   if (symbols) attempt(*symbols, [&] { known = read_symbols(*symbols); });
   if (!diagnostics.failed()) attempt(source, [&] { cards = read_statements(source); });
-  Parser parser(std::move(known));
+  StatementParser parser(std::move(known));
   for (Card& card : cards) attempt(source, [&] { parser.read(card); });
   attempt(Source("PARM", ""), [&] { parser.read_parm(parm); });
   Statements made;

@@ -13,44 +13,44 @@
 namespace vsamt::jobs::sort {
 
 // CH, ZD, PD, BI, FI and SS.
-enum class Format { text, zoned, packed, binary, signed_binary, substring };
+enum class FieldFormat { text, zoned, packed, binary, signed_binary, substring };
 
-struct Field {
+struct SortField {
   std::uint32_t offset = 0;  // From 0. A variable record starts with its RDW.
   std::uint32_t length = 0;
-  Format format = Format::text;
+  FieldFormat format = FieldFormat::text;
   std::size_t line = 0;
 
   [[nodiscard]] std::uint32_t end() const { return offset + length; }
 };
 
 struct Key {
-  Field field;
+  SortField field;
   bool descending = false;
 };
 
-struct Condition {
+struct FilterCondition {
   enum class Kind { all_of, any_of, bytes, numbers, substring };
 
   Kind kind = Kind::all_of;
-  std::vector<Condition> parts;  // Of the first two kinds.
-  Field left;
+  std::vector<FilterCondition> parts;  // Of the first two kinds.
+  SortField left;
   bool if_below = false;
   bool if_equal = false;
   bool if_above = false;
-  std::optional<Field> right;  // Otherwise one of the two constants.
+  std::optional<SortField> right;  // Otherwise one of the two constants.
   Buffer bytes;
   schema::Int128 number = 0;
   bool has_minus = false;  // Tells -0 from 0.
 };
 
 // One part of a reformatted record.
-struct Item {
+struct BuildItem {
   enum class Kind { copy, rest, constant, edit, sequence };
 
   Kind kind = Kind::constant;
   std::optional<std::uint32_t> offset;  // In the new record. Parsing fills it in.
-  Field field;                          // Of a sequence number, only the length and format.
+  SortField field;                      // Of a sequence number, only the length and format.
   Buffer text;                          // The constant, or the edit pattern.
   std::string signs = "    ";           // Leading plus and minus, trailing plus and minus.
   std::uint32_t length = 0;             // In the new record; 0 for `rest`.
@@ -60,12 +60,12 @@ struct Item {
 
 struct Reformat {
   bool overlay = false;
-  std::vector<Item> items;
+  std::vector<BuildItem> items;
 };
 
 struct Statements {
   std::vector<Key> keys;  // None: copy.
-  std::optional<Condition> filter;
+  std::optional<FilterCondition> filter;
   bool omit = false;
   std::optional<Reformat> inrec;
   std::optional<Reformat> outrec;

@@ -15,9 +15,9 @@ Allocation dd_or_standard_output(Step& step, const std::string& dd_name) {
 }
 
 // A listing in the database makes the step a writer, whose input holds still only if it is alone.
-const Allocation& in_turn(Step& step, const Allocation& dd) {
+const Allocation& after_excluding_writers(Step& step, const Allocation& dd) {
   if (dd.kind == Allocation::Kind::database) {
-    step.run_unit().channel().wait_for_turn(protocol::Channel::IfAbsent::leave);
+    step.run_unit().channel().exclude_writers(protocol::Channel::IfAbsent::leave);
   }
   return dd;
 }
@@ -27,7 +27,8 @@ const Allocation& in_turn(Step& step, const Allocation& dd) {
 Printout::Printout(Step& step, const std::string& dd_name)
     : Printout(step, dd_or_standard_output(step, dd_name)) {}
 
-Printout::Printout(Step& step, const Allocation& dd) : writer_(step, in_turn(step, dd)) {}
+Printout::Printout(Step& step, const Allocation& dd)
+    : writer_(step, after_excluding_writers(step, dd)) {}
 
 void Printout::print(std::string_view text) {
   if (text.empty()) return writer_.print(text);

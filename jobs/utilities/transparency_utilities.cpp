@@ -25,7 +25,7 @@ int run_compiler(Step& step, Compile<Table> compile, std::string (*punch)(const 
   return all_or_nothing(step, "SYSLST", code_error, [&](Printout& printout) {
     const Source source = read_cards(step, step.require("SYSIPT"));
     protocol::Channel& channel = step.run_unit().channel();
-    channel.wait_for_turn(protocol::Channel::IfAbsent::leave);
+    channel.exclude_writers(protocol::Channel::IfAbsent::leave);
     Diagnostics diagnostics;
     std::string listing;
     dictionary::Definitions definitions;

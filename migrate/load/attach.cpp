@@ -139,7 +139,7 @@ void check_values(CatalogEntry& entry, const std::vector<Buffer>& records, Findi
 }  // namespace
 
 ConditionCode attach_copybook(protocol::Channel& channel, const Attachment& options) {
-  channel.wait_for_turn(protocol::Channel::IfAbsent::leave);
+  channel.exclude_writers(protocol::Channel::IfAbsent::leave);
 
   CatalogEntry entry = entry_to_describe(options, channel);
   if (!options.sign.empty()) {

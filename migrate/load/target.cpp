@@ -200,7 +200,7 @@ void inherit_source(const DataSet& existing, SourceOptions& source) {
 DataSet prepare_target(frontend::RunUnit& run_unit, const TargetOptions& options,
                        const SourceOptions& source, const Input& input, Survey& survey) {
   protocol::Channel& channel = run_unit.channel();
-  channel.wait_for_turn(protocol::Channel::IfAbsent::create);
+  channel.exclude_writers(protocol::Channel::IfAbsent::create);
   std::optional<DataSet> target = find_target(channel, options);
   TargetOptions wanted = options;
   if (!target && survey.format.recfm == Recfm::indexed &&

@@ -20,7 +20,7 @@ bool ReadAhead::continues(const Browse& browse, const Request& request) {
          request.area_length == browse.area_length;
 }
 
-std::optional<Reply> ReadAhead::take(const Request& request, Link& link) {
+std::optional<Reply> ReadAhead::take(const Request& request, ServerLink& link) {
   const auto file = files_.find(request.file);
   if (file == files_.end()) return std::nullopt;
   const auto found = file->second.browses.find(request.string);
@@ -33,19 +33,19 @@ std::optional<Reply> ReadAhead::take(const Request& request, Link& link) {
   return unpack_ahead(browse.unread);
 }
 
-void ReadAhead::tell_of_use(Link& link) {
+void ReadAhead::tell_of_use(ServerLink& link) {
   if (untold_.count != 0) link.tell(Call::use_ahead, untold_.file, untold_.string, untold_.count);
   untold_.count = 0;
 }
 
-void ReadAhead::give_back(FileId file, StringId string, Browse& browse, Link& link) {
+void ReadAhead::give_back(FileId file, StringId string, Browse& browse, ServerLink& link) {
   std::uint32_t count = 0;
   for (; !browse.unread.empty(); ++count) static_cast<void>(unpack_ahead(browse.unread));
   if (count != 0) link.tell(Call::give_back, file, string, count);
   browse.run = 0;
 }
 
-std::uint32_t ReadAhead::prepare(const Request& request, Link& link) {
+std::uint32_t ReadAhead::prepare(const Request& request, ServerLink& link) {
   tell_of_use(link);
   const auto own = files_.find(request.file);
   if (own == files_.end()) return 0;
@@ -73,7 +73,7 @@ void ReadAhead::keep(const Request& request, Bytes replies) {
   browse.unread = browse.replies = replies;
 }
 
-void ReadAhead::give_all_back(Link& link) {
+void ReadAhead::give_all_back(ServerLink& link) {
   tell_of_use(link);
   for (auto& [id, file] : files_) {
     for (auto& [string, browse] : file.browses) give_back(id, string, browse, link);

@@ -19,15 +19,15 @@ class ReadAhead {
   void note_close(FileId file);
 
   // The reply, if the request just goes on with a browse that has records in store.
-  [[nodiscard]] std::optional<Reply> take(const Request& request, Link& link);
+  [[nodiscard]] std::optional<Reply> take(const Request& request, ServerLink& link);
 
   // Before the request is sent: returns how many more records to ask for with it.
-  [[nodiscard]] std::uint32_t prepare(const Request& request, Link& link);
+  [[nodiscard]] std::uint32_t prepare(const Request& request, ServerLink& link);
 
   // What followed the first Reply in the answer.
   void keep(const Request& request, Bytes replies);
 
-  void give_all_back(Link& link);
+  void give_all_back(ServerLink& link);
   void forget();
 
  private:
@@ -50,9 +50,9 @@ class ReadAhead {
     std::uint32_t count = 0;
   };
 
-  void tell_of_use(Link& link);
+  void tell_of_use(ServerLink& link);
   [[nodiscard]] static bool continues(const Browse& browse, const Request& request);
-  static void give_back(FileId file, StringId string, Browse& browse, Link& link);
+  static void give_back(FileId file, StringId string, Browse& browse, ServerLink& link);
 
   std::map<FileId, File> files_;
   Use untold_;

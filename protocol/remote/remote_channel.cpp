@@ -14,7 +14,7 @@ constexpr std::uint16_t run_unit_lost_status = 69;
 // until the run unit ends, and the next one connects afresh.
 class RemoteChannel final : public Channel {
  public:
-  RemoteChannel(std::string database, Greeting greeting, Link link)
+  RemoteChannel(std::string database, Greeting greeting, ServerLink link)
       : database_(std::move(database)), greeting_(std::move(greeting)), link_(std::move(link)) {}
 
   std::optional<Buffer> fetch(dictionary::Kind kind, std::string_view name) override {
@@ -42,7 +42,7 @@ class RemoteChannel final : public Channel {
 
   Reply execute(const Request& request) override {
     try {
-      const Reply reply = linked([&](Link& link) { return reply_to(request, link); });
+      const Reply reply = linked([&](ServerLink& link) { return reply_to(request, link); });
       locked_.note(request, reply);
       return reply;
     } catch (const Error& error) {
@@ -82,7 +82,7 @@ class RemoteChannel final : public Channel {
     if (link_) link_->tell(Call::forget_reads);
   }
 
-  void wait_for_turn(IfAbsent if_absent) override { call(Call::wait_for_turn, if_absent); }
+  void exclude_writers(IfAbsent if_absent) override { call(Call::exclude_writers, if_absent); }
 
   bool try_define(const dictionary::Definitions& definitions) override {
     may_have_changes_ = true;
@@ -142,9 +142,9 @@ class RemoteChannel final : public Channel {
   }
 
   template <class Work>
-  auto linked(const Work& work) -> decltype(work(std::declval<Link&>())) {
+  auto linked(const Work& work) -> decltype(work(std::declval<ServerLink&>())) {
     if (!link_ && !lost_) {
-      if (std::optional<Link> again = Link::open(database_, greeting_))
+      if (std::optional<ServerLink> again = ServerLink::open(database_, greeting_))
         link_.emplace(std::move(*again));
     }
     if (!link_) throw loss();
@@ -156,7 +156,7 @@ class RemoteChannel final : public Channel {
     }
   }
 
-  Reply reply_to(const Request& request, Link& link) {
+  Reply reply_to(const Request& request, ServerLink& link) {
     if (const std::optional<Reply> stored = ahead_.take(request, link)) return *stored;
     may_have_changes_ =
         may_have_changes_ || request.verb == Verb::put || request.verb == Verb::erase;
@@ -185,7 +185,7 @@ class RemoteChannel final : public Channel {
   template <class... Arguments>
   Bytes stream(const std::function<void(Bytes)>& part, Call what, const Arguments&... arguments) {
     locked_.forget();
-    return linked([&](Link& link) {
+    return linked([&](ServerLink& link) {
       ahead_.give_all_back(link);
       link.tell(what, arguments...);
       // A receiver that fails must not leave the rest of the answer for the next call.
@@ -229,7 +229,7 @@ class RemoteChannel final : public Channel {
 
   std::string database_;
   Greeting greeting_;
-  std::optional<Link> link_;
+  std::optional<ServerLink> link_;
   bool lost_ = false;
   bool may_have_changes_ = false;
   std::size_t open_files_ = 0;
@@ -246,7 +246,7 @@ std::unique_ptr<Channel> open_remote_channel(const std::string& database,
                           .wait_ms = static_cast<std::uint64_t>(wait.count()),
                           .job = caller.job,
                           .runs_tasks = caller.runs_tasks};
-  std::optional<Link> link = Link::open(database, greeting);
+  std::optional<ServerLink> link = ServerLink::open(database, greeting);
   if (!link) return nullptr;
   return std::make_unique<RemoteChannel>(database, greeting, std::move(*link));
 }

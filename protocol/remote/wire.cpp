@@ -104,7 +104,7 @@ void require_well_formed(bool condition) {
 
 void require_well_formed(const schema::DmlRequest& request) {
   require_well_formed(
-      request.verb <= schema::DmlVerb::finish && request.step <= schema::Step::using_key &&
+      request.verb <= schema::DmlVerb::finish && request.step <= schema::FindStep::using_key &&
       request.keep <= schema::Keep::exclusive && request.erase <= schema::EraseOption::all &&
       request.usage.sharing <= schema::Sharing::exclusive);
 }
@@ -134,10 +134,10 @@ void require_well_formed(const dictionary::Definitions& definitions) {
   }
 }
 
-std::optional<Link> Link::open(const std::string& database, const Greeting& greeting) {
+std::optional<ServerLink> ServerLink::open(const std::string& database, const Greeting& greeting) {
   std::optional<Socket> socket = Socket::connect(socket_path(database));
   if (!socket) return std::nullopt;
-  Link link(std::move(*socket));
+  ServerLink link(std::move(*socket));
   pack(link.socket_.begin_frame(), greeting);
   link.socket_.end_frame();
   try {
@@ -148,7 +148,7 @@ std::optional<Link> Link::open(const std::string& database, const Greeting& gree
   return link;
 }
 
-Bytes Link::answer(const std::function<void(Bytes)>& part) {
+Bytes ServerLink::answer(const std::function<void(Bytes)>& part) {
   socket_.flush();
   for (;;) {
     std::optional<Bytes> frame = socket_.receive();

@@ -48,7 +48,7 @@ enum class Call : std::uint8_t {
   statistics,
   group_size,
   dml,
-  wait_for_turn,
+  exclude_writers,
   define,
   query,  // Its parts: the column names, then the rows.
   check,
@@ -59,7 +59,7 @@ enum class Call : std::uint8_t {
   shutdown,  // Console: whether at once.
 };
 
-constexpr bool is_told(Call call) { return call >= Call::certain && call <= Call::close; }
+constexpr bool is_one_way(Call call) { return call >= Call::certain && call <= Call::close; }
 
 enum class Answer : std::uint8_t { done, failed, part };
 
@@ -134,11 +134,11 @@ void require_well_formed(const schema::DmlRequest& request);
 void require_well_formed(const dictionary::Definitions& definitions);
 
 // A client's connection.
-class Link {
+class ServerLink {
  public:
   // Nothing if the database has no central version. Throws Error if it refuses.
-  [[nodiscard]] static std::optional<Link> open(const std::string& database,
-                                                const Greeting& greeting);
+  [[nodiscard]] static std::optional<ServerLink> open(const std::string& database,
+                                                      const Greeting& greeting);
 
   // Goes out with the next call.
   template <class... Arguments>
@@ -154,7 +154,7 @@ class Link {
   [[nodiscard]] Socket& socket() { return socket_; }
 
  private:
-  explicit Link(Socket socket) : socket_(std::move(socket)) {}
+  explicit ServerLink(Socket socket) : socket_(std::move(socket)) {}
 
   Socket socket_;
 };

@@ -85,15 +85,15 @@ bool is_name(std::string_view word) {
          std::all_of(word.begin(), word.end(), allowed);
 }
 
-struct Fault {
+struct CopybookFault {
   Place place;
   std::string message;
   std::string remedy;
 };
 
-class Parser {
+class CopybookParser {
  public:
-  Parser(std::vector<CopybookWord> words, const Source& source, Diagnostics& diagnostics)
+  CopybookParser(std::vector<CopybookWord> words, const Source& source, Diagnostics& diagnostics)
       : words_(std::move(words)), source_(source), diagnostics_(diagnostics) {}
 
   std::vector<Element> parse() {
@@ -109,7 +109,7 @@ class Parser {
         } else {
           add_entry(entries, parse_entry(), source_);
         }
-      } catch (const Fault& fault) {
+      } catch (const CopybookFault& fault) {
         diagnostics_.error(source_, fault.place, fault.message, fault.remedy);
         ++faults;
         skip_entry();
@@ -138,7 +138,7 @@ class Parser {
   }
 
   [[noreturn]] void expected(std::string_view what, std::string remedy = {}) const {
-    throw Fault{
+    throw CopybookFault{
         place(),
         fmt::format("expected {}, but found {}", what,
                     peek() == "." ? "the end of the entry" : quote_bytes(peek().substr(0, 40))),
@@ -169,7 +169,8 @@ class Parser {
 
   Element parse_entry() {
     if (peek() == "COPY") {
-      throw Fault{place(), "this copybook copies another", "put the other's text in its place"};
+      throw CopybookFault{place(), "this copybook copies another",
+                          "put the other's text in its place"};
     }
     const auto level = parse_unsigned(peek());
     if (!level || peek().size() > 2) {
@@ -189,8 +190,8 @@ class Parser {
 
   void once(const std::string& clause) {
     if (!seen_.insert(clause).second) {
-      throw Fault{words_[next_ - 1].place, "this entry has two " + clause + " clauses",
-                  "is a full stop missing before it?"};
+      throw CopybookFault{words_[next_ - 1].place, "this entry has two " + clause + " clauses",
+                          "is a full stop missing before it?"};
     }
   }
 
@@ -264,7 +265,8 @@ class Parser {
     element.occurs_max = take_count();
     const bool ranged = accept("TO");
     if (ranged) element.occurs_min = std::exchange(element.occurs_max, take_count());
-    if (element.occurs_max == 0) throw Fault{first, "a table needs room for at least one entry"};
+    if (element.occurs_max == 0)
+      throw CopybookFault{first, "a table needs room for at least one entry"};
     accept("TIMES");
     while (true) {
       if (accept("DEPENDING")) {
@@ -340,7 +342,7 @@ void head_leading_fields(std::vector<Element>& entries) {
 Layout parse_copybook(const Source& source, Diagnostics& diagnostics,
                       const std::vector<std::string>& tags) {
   std::vector<Element> entries =
-      Parser(copybook_words(source, diagnostics, tags), source, diagnostics).parse();
+      CopybookParser(copybook_words(source, diagnostics, tags), source, diagnostics).parse();
   if (diagnostics.failed()) return {};
   if (entries.empty()) {
     diagnostics.error(source, {}, "it describes no field", "check the file name");

@@ -41,7 +41,7 @@ std::string continue_literal(std::string_view literal, std::string& out) {
   return lead + std::string(literal);
 }
 
-void write_folded(std::string_view text, Format format, std::string& out) {
+void write_folded(std::string_view text, SourceFormat format, std::string& out) {
   const std::size_t indent =
       indicator_column + std::min(text.find_first_not_of(' '), deepest_indent);
   std::string card(indent, ' ');
@@ -54,7 +54,8 @@ void write_folded(std::string_view text, Format format, std::string& out) {
       const bool fits = indent + fold_indent + word.size() <= last_fixed_column;
       card.assign(fits ? indent + fold_indent : area_b, ' ');
     }
-    const bool too_long = format == Format::fixed && card.size() + word.size() > last_fixed_column;
+    const bool too_long =
+        format == SourceFormat::fixed && card.size() + word.size() > last_fixed_column;
     card = too_long ? continue_literal(word, out) : card + std::string(word);
   }
   out += card + '\n';
@@ -62,7 +63,7 @@ void write_folded(std::string_view text, Format format, std::string& out) {
 
 }  // namespace
 
-void Rewriter::replace(std::span<const Token> tokens, Lines lines) {
+void Rewriter::replace(std::span<const CobolToken> tokens, Lines lines) {
   add({tokens.front().place, tokens.back().end, std::move(lines)});
 }
 
@@ -102,7 +103,7 @@ void Rewriter::copy(Place from, Place to, Role role, std::string& out) const {
   for (std::size_t number = from.line; number <= std::min(to.line, source_.lines().size());
        ++number) {
     std::string line = source_.lines()[number - 1];
-    const bool fixed = program_.formats[number - 1] == Format::fixed;
+    const bool fixed = program_.formats[number - 1] == SourceFormat::fixed;
     const std::size_t margin = fixed ? indicator_column : 0;
     const bool cut_front = number == from.line && from.column > 1;
     if (cut_front || number == to.line) {

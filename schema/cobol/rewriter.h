@@ -22,7 +22,7 @@ class Rewriter {
   Rewriter(const Source& source, const Program& program) : source_(source), program_(program) {}
 
   // The tokens stay behind as a comment, and `lines` follow them.
-  void replace(std::span<const Token> tokens, Lines lines);
+  void replace(std::span<const CobolToken> tokens, Lines lines);
 
   // Insertions at one place keep their order.
   void insert(Place place, Lines lines);

@@ -11,7 +11,7 @@
 namespace vsamt::schema::cobol {
 namespace {
 
-using Kind = Token::Kind;
+using Kind = CobolToken::Kind;
 
 constexpr std::size_t area_a_width = 4;
 
@@ -52,27 +52,27 @@ std::size_t number_length(std::string_view text) {
 }
 
 // The directive on this line, in upper case, or "".
-std::string directive_of(std::string_view line, Format format) {
+std::string directive_of(std::string_view line, SourceFormat format) {
   std::string_view text = trim(line);
   const auto is_directive = [&] {
     return text.starts_with(">>") || upper(text.substr(0, 4)) == "$SET";
   };
-  if (!is_directive() && format == Format::fixed && line.size() >= indicator_column) {
+  if (!is_directive() && format == SourceFormat::fixed && line.size() >= indicator_column) {
     text = trim(line.substr(indicator_column - 1));
   }
   return is_directive() ? upper(text) : "";
 }
 
-std::optional<Format> format_set_by(std::string_view directive) {
+std::optional<SourceFormat> format_set_by(std::string_view directive) {
   if (directive.find("SOURCE") == std::string_view::npos) return std::nullopt;
-  if (directive.find("FREE") != std::string_view::npos) return Format::free;
-  if (directive.find("FIXED") != std::string_view::npos) return Format::fixed;
+  if (directive.find("FREE") != std::string_view::npos) return SourceFormat::free;
+  if (directive.find("FIXED") != std::string_view::npos) return SourceFormat::fixed;
   return std::nullopt;
 }
 
 class Scanner {
  public:
-  Scanner(const std::string& name, Format format)
+  Scanner(const std::string& name, SourceFormat format)
       : format_(format), allowance_(name + ": the text", 256) {}
 
   Program scan(const Source& source) {
@@ -82,7 +82,7 @@ class Scanner {
       const std::string directive = directive_of(line, format_);
       if (!directive.empty()) {
         format_ = format_set_by(directive).value_or(format_);
-      } else if (format_ == Format::free) {
+      } else if (format_ == SourceFormat::free) {
         in_comment_entry_ = false;
         scan_text(line, 0);
       } else if (line.size() >= indicator_column) {
@@ -95,7 +95,7 @@ class Scanner {
   }
 
  private:
-  std::vector<Token>& tokens() { return program_.tokens; }
+  std::vector<CobolToken>& tokens() { return program_.tokens; }
 
   void scan_card(std::string_view card) {
     const char indicator = card[indicator_column - 1];
@@ -105,7 +105,7 @@ class Scanner {
     in_comment_entry_ = false;
     if (indicator == ' ' || tokens().empty()) return scan_text(card, start);
 
-    Token& last = tokens().back();
+    CobolToken& last = tokens().back();
     const bool quoted = last.kind == Kind::literal && is_quote(card[start]);
     const std::size_t end = quoted ? literal_end(card, start) : word_end(card, start);
     last.text += quoted ? std::string(card.substr(start + 1, end - start - 1))
@@ -139,7 +139,7 @@ class Scanner {
   std::size_t scan_token(std::string_view text, std::size_t start) {
     const auto add = [&](Kind kind, std::size_t end) {
       const std::string_view spelling = text.substr(start, end - start);
-      allowance_.spend(sizeof(Token));
+      allowance_.spend(sizeof(CobolToken));
       tokens().push_back({kind,
                           kind == Kind::literal ? std::string(spelling) : upper(spelling),
                           {line_, start + 1},
@@ -171,7 +171,7 @@ class Scanner {
     in_comment_entry_ = identifying_ && among(comment_paragraphs, word);
   }
 
-  Format format_;
+  SourceFormat format_;
   Allowance allowance_;
   Program program_;
   std::size_t line_ = 0;
@@ -181,49 +181,50 @@ class Scanner {
 
 }  // namespace
 
-Format guess_format(const Source& source) {
+SourceFormat guess_format(const Source& source) {
   for (const std::string_view line : source.lines()) {
-    if (!directive_of(line, Format::fixed).empty()) {
-      if (format_set_by(directive_of(line, Format::fixed))) return Format::fixed;
+    if (!directive_of(line, SourceFormat::fixed).empty()) {
+      if (format_set_by(directive_of(line, SourceFormat::fixed))) return SourceFormat::fixed;
       continue;
     }
     const std::string start = upper(trim(line).substr(0, 8));
     if (line.size() < indicator_column || start.starts_with("CBL ") || start == "PROCESS ")
       continue;
     constexpr std::string_view indicators = " *-/Dd$";
-    if (indicators.find(line[indicator_column - 1]) == std::string_view::npos) return Format::free;
+    if (indicators.find(line[indicator_column - 1]) == std::string_view::npos)
+      return SourceFormat::free;
   }
-  return Format::fixed;
+  return SourceFormat::fixed;
 }
 
-Program scan(const Source& source, Format format) {
+Program scan(const Source& source, SourceFormat format) {
   return Scanner(source.name(), format).scan(source);
 }
 
-bool starts_statement(const Token& token) {
+bool starts_statement(const CobolToken& token) {
   return token.kind == Kind::word && among(statement_words, token.text);
 }
 
-std::string spell(std::span<const Token> tokens) {
+std::string spell(std::span<const CobolToken> tokens) {
   std::string text;
-  for (const Token& token : tokens) {
+  for (const CobolToken& token : tokens) {
     if (!text.empty() && !text.ends_with('(') && !token.is(")")) text += ' ';
     text += token.text;
   }
   return text;
 }
 
-std::string describe(const Token& token) {
+std::string describe(const CobolToken& token) {
   constexpr std::size_t longest_shown = 40;
   if (token.kind == Kind::end) return "the end of the text";
   return token.kind == Kind::period ? "a period" : token.text.substr(0, longest_shown);
 }
 
-const Token& Cursor::peek(std::size_t ahead) const {
+const CobolToken& Cursor::peek(std::size_t ahead) const {
   return tokens_[std::min(position_ + ahead, tokens_.size() - 1)];
 }
 
-const Token& Cursor::take() { return at_end() ? peek() : tokens_[position_++]; }
+const CobolToken& Cursor::take() { return at_end() ? peek() : tokens_[position_++]; }
 
 bool Cursor::accept(std::string_view words) {
   std::size_t count = 0;
@@ -241,7 +242,7 @@ void Cursor::expect(std::string_view words) {
   }
 }
 
-const Token& Cursor::expect_word(std::string_view what) {
+const CobolToken& Cursor::expect_word(std::string_view what) {
   if (peek().kind != Kind::word) fail(what);
   return take();
 }

@@ -13,9 +13,9 @@ constexpr std::string_view schema_clauses[] = {"ASSign RECord IDS FROm <int>"};
 constexpr std::string_view subschema_clauses[] = {
     "USAge is DML|MIXed", "PROgram REGistration REQuired is ON|OFF", "AUThorization is ON|OFF"};
 
-class Compiler {
+class DdlCompiler {
  public:
-  Compiler(const Source& source, Changes& changes, Diagnostics& diagnostics)
+  DdlCompiler(const Source& source, Changes& changes, Diagnostics& diagnostics)
       : in_(source, diagnostics), changes_(changes) {}
 
   void run(std::string* listing) {
@@ -45,14 +45,15 @@ class Compiler {
   };
 
   void read_statement();
-  void read_component(Verb verb, std::size_t noun, Place place);
-  void report_unknown(Verb verb, std::string_view what, const Name& name,
+  void read_component(DdlVerb verb, std::size_t noun, Place place);
+  void report_unknown(DdlVerb verb, std::string_view what, const Name& name,
                       const std::vector<std::string>& known);
-  void read_schema(Verb verb);
+  void read_schema(DdlVerb verb);
   std::uint32_t read_new_version(const std::optional<Schema>& old);
   void check_version(const Schema& schema);
-  void read_subschema(Verb verb);
-  Schema read_parent_schema(const Name& subschema, const std::optional<Subschema>& old, Verb verb);
+  void read_subschema(DdlVerb verb);
+  Schema read_parent_schema(const Name& subschema, const std::optional<Subschema>& old,
+                            DdlVerb verb);
   void conclude(bool generate, Place place);
   void store_schema();
   void leave_definition();
@@ -81,7 +82,7 @@ class Compiler {
   std::optional<SubschemaDraft> subschema_;
 };
 
-void Compiler::read_statement() {
+void DdlCompiler::read_statement() {
   const Place place = in_.peek().place;
   if (in_.at(Token::Kind::period)) return void(in_.take());
   if (const auto verb = in_.accept_one_of({"ADD|CREate", "MODify|ALTer", "DELete|DROp"})) {
@@ -91,10 +92,10 @@ void Compiler::read_statement() {
     }
     const std::size_t noun = in_.expect_one_of(
         {"AREa name is", "RECord name is", "SET name is", "SCHema name is", "SUBschema name is"});
-    if (noun < 3) return read_component(static_cast<Verb>(*verb), noun, place);
+    if (noun < 3) return read_component(static_cast<DdlVerb>(*verb), noun, place);
     leave_definition();
-    return noun == 3 ? read_schema(static_cast<Verb>(*verb))
-                     : read_subschema(static_cast<Verb>(*verb));
+    return noun == 3 ? read_schema(static_cast<DdlVerb>(*verb))
+                     : read_subschema(static_cast<DdlVerb>(*verb));
   }
   if (const auto step = in_.accept_one_of({"VALidate", "GENerate"})) {
     in_.accept("LOAd MODule Version is <int>");
@@ -119,7 +120,7 @@ void Compiler::read_statement() {
   in_.end_statement();
 }
 
-void Compiler::read_component(Verb verb, std::size_t noun, Place place) {
+void DdlCompiler::read_component(DdlVerb verb, std::size_t noun, Place place) {
   if (state_ == State::abandoned) {
     while (in_.more()) in_.take();
     return in_.end_statement();
@@ -137,22 +138,22 @@ void Compiler::read_component(Verb verb, std::size_t noun, Place place) {
 }
 
 // Decks often begin by deleting what they then add, so for DELETE it is only a warning.
-void Compiler::report_unknown(Verb verb, std::string_view what, const Name& name,
-                              const std::vector<std::string>& known) {
+void DdlCompiler::report_unknown(DdlVerb verb, std::string_view what, const Name& name,
+                                 const std::vector<std::string>& known) {
   const std::string message = fmt::format("{} {} is not in the dictionary", what, name.text);
-  if (verb == Verb::modify)
+  if (verb == DdlVerb::modify)
     throw SyntaxFault{name.place, message, in_.remedy_for(name.text, known)};
   in_.warning(name.place, message, in_.remedy_for(name.text, known));
 }
 
-void Compiler::read_schema(Verb verb) {
+void DdlCompiler::read_schema(DdlVerb verb) {
   state_ = State::abandoned;
   const Name name = in_.name("schema", module_names);
   const std::optional<Schema> old = counted(changes_.schema(name.text));
-  if (verb != Verb::add && !old) {
+  if (verb != DdlVerb::add && !old) {
     report_unknown(verb, "schema", name, changes_.stored.schema_names());
   }
-  if (verb == Verb::erase) {
+  if (verb == DdlVerb::erase) {
     state_ = State::outside;
     if (!old) return skip_statement();
     check_version(*old);
@@ -162,11 +163,12 @@ void Compiler::read_schema(Verb verb) {
   }
 
   Schema& schema =
-      schema_.emplace(SchemaDraft{verb == Verb::add ? Schema{name.text} : *old, name.place}).schema;
+      schema_.emplace(SchemaDraft{verb == DdlVerb::add ? Schema{name.text} : *old, name.place})
+          .schema;
   state_ = State::changed;
-  if (verb == Verb::modify) check_version(schema);
+  if (verb == DdlVerb::modify) check_version(schema);
   while (in_.more()) {
-    if (in_.accept(verb == Verb::add ? "Version is" : "NEW Version is")) {
+    if (in_.accept(verb == DdlVerb::add ? "Version is" : "NEW Version is")) {
       schema.version = read_new_version(old);
     } else if (!in_.accept_inert(schema_clauses, schema.inert) &&
                !in_.accept_documentation(schema.inert)) {
@@ -176,13 +178,13 @@ void Compiler::read_schema(Verb verb) {
   in_.end_statement();
 }
 
-std::uint32_t Compiler::read_new_version(const std::optional<Schema>& old) {
+std::uint32_t DdlCompiler::read_new_version(const std::optional<Schema>& old) {
   if (in_.accept("NEXt LOWest")) return old ? std::max(old->version - 1, 1U) : highest_number;
   if (in_.accept("NEXt [HIGhest]")) return old ? std::min(old->version + 1, highest_number) : 1;
   return in_.number("version", 1, highest_number);
 }
 
-void Compiler::check_version(const Schema& schema) {
+void DdlCompiler::check_version(const Schema& schema) {
   if (!in_.accept("Version is") || in_.accept("HIGhest|LOWest")) return;
   const Place place = in_.peek().place;
   const std::uint32_t version = in_.number("version", 1, highest_number);
@@ -192,12 +194,12 @@ void Compiler::check_version(const Schema& schema) {
             "the dictionary holds one version of each schema; name that one, or none");
 }
 
-Schema Compiler::read_parent_schema(const Name& subschema, const std::optional<Subschema>& old,
-                                    Verb verb) {
+Schema DdlCompiler::read_parent_schema(const Name& subschema, const std::optional<Subschema>& old,
+                                       DdlVerb verb) {
   Name parent{old ? old->schema : "", subschema.place};
   if (in_.accept("of SCHema name is")) {
     parent = in_.name("schema", module_names);
-  } else if (verb == Verb::add) {
+  } else if (verb == DdlVerb::add) {
     throw SyntaxFault{in_.peek().place, fmt::format("subschema {} names no schema", subschema.text),
                       "add OF SCHEMA NAME IS name"};
   }
@@ -218,23 +220,23 @@ Schema Compiler::read_parent_schema(const Name& subschema, const std::optional<S
   return std::move(*schema);
 }
 
-void Compiler::read_subschema(Verb verb) {
+void DdlCompiler::read_subschema(DdlVerb verb) {
   state_ = State::abandoned;
   const Name name = in_.name("subschema", module_names);
   const std::optional<Subschema> old = counted(changes_.subschema(name.text));
-  if (verb != Verb::add && !old) {
+  if (verb != DdlVerb::add && !old) {
     report_unknown(verb, "subschema", name, changes_.stored.subschema_names());
     state_ = State::outside;
     return skip_statement();
   }
   Schema schema = read_parent_schema(name, old, verb);
-  if (verb == Verb::erase) {
+  if (verb == DdlVerb::erase) {
     state_ = State::outside;
     changes_.subschemas[name.text].reset();
     return in_.end_statement();
   }
 
-  Subschema start = verb == Verb::add ? Subschema{name.text, schema.name} : *old;
+  Subschema start = verb == DdlVerb::add ? Subschema{name.text, schema.name} : *old;
   InertClauses& kept =
       subschema_.emplace(in_, std::move(start), std::move(schema), name.place).subschema().inert;
   state_ = State::changed;
@@ -250,7 +252,7 @@ void Compiler::read_subschema(Verb verb) {
   in_.end_statement();
 }
 
-void Compiler::conclude(bool generate, Place place) {
+void DdlCompiler::conclude(bool generate, Place place) {
   if (state_ == State::abandoned) return;
   if (state_ == State::outside || (generate && schema_)) {
     throw SyntaxFault{
@@ -271,7 +273,7 @@ void Compiler::conclude(bool generate, Place place) {
   if (schema_ || generate) state_ = State::stored;
 }
 
-void Compiler::store_schema() {
+void DdlCompiler::store_schema() {
   const Schema& schema = schema_->schema;
   if (in_.error_count() != earlier_errors_) return changes_.schemas[schema.name].reset();
   changes_.schemas[schema.name] = schema;
@@ -288,7 +290,7 @@ void Compiler::store_schema() {
   }
 }
 
-void Compiler::leave_definition() {
+void DdlCompiler::leave_definition() {
   if (state_ == State::changed) {
     const std::string last = schema_ ? "VALIDATE" : "GENERATE";
     const Place start = schema_ ? schema_->start : subschema_->start();
@@ -331,7 +333,7 @@ std::vector<Subschema> Changes::subschemas_of(const std::string& schema_name) co
 
 void compile(const Source& source, Changes& changes, Diagnostics& diagnostics,
              std::string* listing) {
-  Compiler(source, changes, diagnostics).run(listing);
+  DdlCompiler(source, changes, diagnostics).run(listing);
 }
 
 }  // namespace vsamt::schema::ddl

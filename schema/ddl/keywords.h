@@ -13,12 +13,12 @@ inline constexpr std::string_view sharing_words[] = {"SHAred", "PROtected", "EXC
 inline constexpr std::string_view privilege_words[] = {"CONnect", "DISconnect", "ERAse",  "FINd",
                                                        "GET",     "KEEp",       "MODify", "STOre"};
 
-struct UsageWord {
+struct UsageModeWord {
   Usage usage;
   std::string_view phrase;
 };
 
-inline constexpr UsageWord usage_words[] = {
+inline constexpr UsageModeWord usage_words[] = {
     {Usage::display, "DISPLAY"},
     {Usage::binary, "COMP|COMPUTATIONAL|COMP-4|COMPUTATIONAL-4|BINARY"},
     {Usage::float_short, "COMP-1|COMPUTATIONAL-1"},

@@ -25,7 +25,7 @@ std::string spell(UsageMode mode) {
 std::string direction(bool descending) { return descending ? "DESCENDING" : "ASCENDING"; }
 
 // One clause a line, with two columns in front for the comment mark.
-class Deck {
+class PunchedDeck {
  public:
   void line(std::size_t depth, std::string_view text, std::string_view mark = "") {
     text_ +=
@@ -66,7 +66,7 @@ class Deck {
   std::string text_;
 };
 
-void punch_key(Deck& deck, std::size_t depth, std::string_view opening, const SortKey& key,
+void punch_key(PunchedDeck& deck, std::size_t depth, std::string_view opening, const SortKey& key,
                bool sorts) {
   deck.line(depth, fmt::format("{} (", opening));
   for (const KeyField& field : key.parts) {
@@ -107,7 +107,7 @@ InertClauses clauses_of(const Element& element) {
   return clauses;
 }
 
-void punch_elements(Deck& deck, std::size_t depth, const std::vector<Element>& elements) {
+void punch_elements(PunchedDeck& deck, std::size_t depth, const std::vector<Element>& elements) {
   for (const Element& element : elements) {
     deck.line(depth, fmt::format("{:02}  {}", element.level, spell(element.name)));
     deck.lines(depth + 1, clauses_of(element));
@@ -120,7 +120,7 @@ void punch_elements(Deck& deck, std::size_t depth, const std::vector<Element>& e
   }
 }
 
-void punch_record(Deck& deck, const Record& record, const Schema& schema) {
+void punch_record(PunchedDeck& deck, const Record& record, const Schema& schema) {
   InertClauses rest = record.inert;
   deck.add("RECORD", record.name);
   deck.line(1, fmt::format("RECORD ID IS {}", record.id));
@@ -147,7 +147,7 @@ void punch_record(Deck& deck, const Record& record, const Schema& schema) {
   punch_elements(deck, 0, record.layout.elements);
 }
 
-void punch_member(Deck& deck, const Member& member, const Set& set, const Schema& schema) {
+void punch_member(PunchedDeck& deck, const Member& member, const Set& set, const Schema& schema) {
   InertClauses rest = member.inert;
   deck.line(1, "MEMBER IS " + spell(member.record));
   if (const Record* record = find_named(schema.records, member.record)) {
@@ -170,7 +170,7 @@ void punch_member(Deck& deck, const Member& member, const Set& set, const Schema
   deck.lines(3, rest);
 }
 
-void punch_set(Deck& deck, const Set& set, const Schema& schema) {
+void punch_set(PunchedDeck& deck, const Set& set, const Schema& schema) {
   InertClauses rest = set.inert;
   deck.add("SET", set.name);
   deck.line(1, "ORDER IS " + in_full(order_words[raw(set.order)]));
@@ -186,7 +186,7 @@ void punch_set(Deck& deck, const Set& set, const Schema& schema) {
 }  // namespace
 
 std::string punch(const Schema& schema) {
-  Deck deck;
+  PunchedDeck deck;
   deck.add("SCHEMA", schema.name, fmt::format(" VERSION IS {}", schema.version));
   deck.lines(1, schema.inert);
   deck.period();
@@ -203,7 +203,7 @@ std::string punch(const Schema& schema) {
 }
 
 std::string punch(const Subschema& subschema) {
-  Deck deck;
+  PunchedDeck deck;
   deck.add("SUBSCHEMA", subschema.name, " OF SCHEMA NAME IS " + spell(subschema.schema));
   deck.lines(1, subschema.inert);
   deck.period();

@@ -13,7 +13,7 @@
 
 namespace vsamt::schema::ddl {
 
-enum class Verb { add, modify, erase };
+enum class DdlVerb { add, modify, erase };
 
 struct Name {
   std::string text;

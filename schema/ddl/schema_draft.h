@@ -40,9 +40,9 @@ struct SchemaDraft {
 [[nodiscard]] std::size_t weight_of(const Schema& schema);
 
 // Each reads the rest of a statement whose verb and noun are consumed.
-void read_area(Reader& in, Verb verb, SchemaDraft& draft);
-void read_record(Reader& in, Verb verb, SchemaDraft& draft, const Changes& changes);
-void read_set(Reader& in, Verb verb, SchemaDraft& draft);
+void read_area(Reader& in, DdlVerb verb, SchemaDraft& draft);
+void read_record(Reader& in, DdlVerb verb, SchemaDraft& draft, const Changes& changes);
+void read_set(Reader& in, DdlVerb verb, SchemaDraft& draft);
 
 // Fills in defaults, and reports whatever makes the schema invalid. Automatic record ids stay as
 // they are in `previous`.

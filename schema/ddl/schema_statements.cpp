@@ -32,7 +32,7 @@ constexpr std::string_view member_clauses[] = {"LINked to OWNer", "COMpressed", 
 
 // The component that a statement is about: a new one for ADD.
 template <class Item>
-Item& component(Reader& in, Verb verb, std::string_view what, std::vector<Item>& items,
+Item& component(Reader& in, DdlVerb verb, std::string_view what, std::vector<Item>& items,
                 SchemaDraft& draft) {
   Name name;
   try {
@@ -44,12 +44,12 @@ Item& component(Reader& in, Verb verb, std::string_view what, std::vector<Item>&
   const Schema& schema = draft.schema;
   in.note_search(schema.areas.size() + schema.records.size() + schema.sets.size());
   Item* item = find_named(items, name.text);
-  if (verb != Verb::add && !item) {
+  if (verb != DdlVerb::add && !item) {
     throw SyntaxFault{name.place,
                       fmt::format("{} {} is not in schema {}", what, name.text, draft.schema.name),
                       in.remedy_for(name.text, names_of(items))};
   }
-  if (verb == Verb::add) {
+  if (verb == DdlVerb::add) {
     if (find_named(schema.areas, name.text) || find_named(schema.records, name.text) ||
         find_named(schema.sets, name.text)) {
       throw SyntaxFault{
@@ -167,11 +167,11 @@ class RecordStatement {
   RecordStatement(Reader& in, Record& record, SchemaDraft& draft, const Changes& changes)
       : in_(in), record_(record), draft_(draft), changes_(changes) {}
 
-  void read(Verb verb) {
+  void read(DdlVerb verb) {
     const Place place = draft_.place_of(record_.name);
     try {
       read_clauses(in_, record_.name, draft_, [this] { read_clause(); });
-      if (verb == Verb::add && !has_location_) {
+      if (verb == DdlVerb::add && !has_location_) {
         in_.error(place, fmt::format("record {} has no LOCATION MODE", record_.name),
                   "add LOCATION MODE IS CALC, VIA or DIRECT");
       }
@@ -279,8 +279,8 @@ class SetStatement {
  public:
   SetStatement(Reader& in, Set& set, SchemaDraft& draft) : in_(in), set_(set), draft_(draft) {}
 
-  void read(Verb verb) {
-    if (verb != Verb::add) missing_.clear();
+  void read(DdlVerb verb) {
+    if (verb != DdlVerb::add) missing_.clear();
     in_.note_copy(set_.members.size() * sizeof(Member));
     for (const Member& member : set_.members) {
       if (set_.order == Order::sorted) was_keyed_.insert(member.record);
@@ -441,9 +441,9 @@ void erase_sets_of(const std::string& record, SchemaDraft& draft) {
 
 }  // namespace
 
-void read_area(Reader& in, Verb verb, SchemaDraft& draft) {
+void read_area(Reader& in, DdlVerb verb, SchemaDraft& draft) {
   Area& area = component(in, verb, "area", draft.schema.areas, draft);
-  if (verb == Verb::erase) return erase_component(in, draft.schema.areas, area.name, draft);
+  if (verb == DdlVerb::erase) return erase_component(in, draft.schema.areas, area.name, draft);
   read_clauses(in, area.name, draft, [&] {
     if (in.accept("CALl")) {
       read_call(in, area.inert, false);
@@ -456,16 +456,16 @@ void read_area(Reader& in, Verb verb, SchemaDraft& draft) {
   });
 }
 
-void read_record(Reader& in, Verb verb, SchemaDraft& draft, const Changes& changes) {
+void read_record(Reader& in, DdlVerb verb, SchemaDraft& draft, const Changes& changes) {
   Record& record = component(in, verb, "record", draft.schema.records, draft);
-  if (verb != Verb::erase) return RecordStatement(in, record, draft, changes).read(verb);
+  if (verb != DdlVerb::erase) return RecordStatement(in, record, draft, changes).read(verb);
   erase_sets_of(record.name, draft);
   erase_component(in, draft.schema.records, record.name, draft);
 }
 
-void read_set(Reader& in, Verb verb, SchemaDraft& draft) {
+void read_set(Reader& in, DdlVerb verb, SchemaDraft& draft) {
   Set& set = component(in, verb, "set", draft.schema.sets, draft);
-  if (verb == Verb::erase) return erase_component(in, draft.schema.sets, set.name, draft);
+  if (verb == DdlVerb::erase) return erase_component(in, draft.schema.sets, set.name, draft);
   SetStatement(in, set, draft).read(verb);
 }
 

@@ -52,17 +52,17 @@ Place SubschemaDraft::place_of(const std::string& name) const {
 
 // The component that a statement is about: a new one for ADD, and null after DELETE.
 template <class Item, class Model>
-Item* SubschemaDraft::component(Verb verb, std::string_view what, std::vector<Item>& items,
+Item* SubschemaDraft::component(DdlVerb verb, std::string_view what, std::vector<Item>& items,
                                 const std::vector<Model>& models) {
   const Name name = in_.name(what, component_names);
   in_.note_search(items.size() + models.size());
   Item* item = find_named(items, name.text);
-  if (verb != Verb::add && !item) {
+  if (verb != DdlVerb::add && !item) {
     throw SyntaxFault{name.place,
                       fmt::format("{} {} is not in subschema {}", what, name.text, subschema_.name),
                       in_.remedy_for(name.text, names_of(items), "use ADD")};
   }
-  if (verb == Verb::erase) {
+  if (verb == DdlVerb::erase) {
     in_.end_statement();
     prune(subschema_, schema_, {name.text});
     return nullptr;
@@ -72,7 +72,7 @@ Item* SubschemaDraft::component(Verb verb, std::string_view what, std::vector<It
                       fmt::format("{} {} is not in schema {}", what, name.text, schema_.name),
                       in_.remedy_for(name.text, names_of(models))};
   }
-  if (verb == Verb::add && item) {
+  if (verb == DdlVerb::add && item) {
     throw SyntaxFault{name.place,
                       fmt::format("{} {} is in this subschema already", what, name.text),
                       "use MODIFY to change it"};
@@ -81,7 +81,7 @@ Item* SubschemaDraft::component(Verb verb, std::string_view what, std::vector<It
   return item ? item : &items.emplace_back(Item{name.text});
 }
 
-void SubschemaDraft::read_area(Verb verb) {
+void SubschemaDraft::read_area(DdlVerb verb) {
   SubschemaArea* area = component(verb, "area", subschema_.areas, schema_.areas);
   if (!area) return;
   while (in_.more()) {
@@ -104,7 +104,7 @@ void SubschemaDraft::read_area(Verb verb) {
   }
 }
 
-void SubschemaDraft::read_record(Verb verb) {
+void SubschemaDraft::read_record(DdlVerb verb) {
   SubschemaRecord* choice = component(verb, "record", subschema_.records, schema_.records);
   if (!choice) return;
   check_area_of(*find_named(schema_.records, choice->name));
@@ -135,7 +135,7 @@ void SubschemaDraft::read_elements(SubschemaRecord& choice) {
   } while (enclosed ? !in_.accept(")") : in_.more() && !at_clause());
 }
 
-void SubschemaDraft::read_set(Verb verb) {
+void SubschemaDraft::read_set(DdlVerb verb) {
   SubschemaSet* set = component(verb, "set", subschema_.sets, schema_.sets);
   if (!set) return;
   check_owner_of(*find_named(schema_.sets, set->name));

@@ -15,9 +15,9 @@ class SubschemaDraft {
   SubschemaDraft(Reader& in, Subschema subschema, Schema schema, Place start);
 
   // Each reads the rest of a statement whose verb and noun are consumed.
-  void read_area(Verb verb);
-  void read_record(Verb verb);
-  void read_set(Verb verb);
+  void read_area(DdlVerb verb);
+  void read_record(DdlVerb verb);
+  void read_set(DdlVerb verb);
 
   // Reports whatever makes the subschema invalid.
   void validate();
@@ -27,7 +27,7 @@ class SubschemaDraft {
 
  private:
   template <class Item, class Model>
-  Item* component(Verb verb, std::string_view what, std::vector<Item>& items,
+  Item* component(DdlVerb verb, std::string_view what, std::vector<Item>& items,
                   const std::vector<Model>& models);
   void read_elements(SubschemaRecord& choice);
   void check_elements(const SubschemaRecord& choice, const Record& record);

@@ -51,9 +51,9 @@ struct Overlaid {
   std::set<std::string_view> names;
 };
 
-class Builder {
+class LayoutBuilder {
  public:
-  Builder(const Source& source, Diagnostics& diagnostics, std::uint32_t longest)
+  LayoutBuilder(const Source& source, Diagnostics& diagnostics, std::uint32_t longest)
       : source_(source), diagnostics_(diagnostics), longest_(longest) {}
 
   Layout build(std::vector<Element> entries) {
@@ -391,7 +391,7 @@ void add_entry(std::vector<Element>& entries, Element entry, const Source& sourc
 
 Layout lay_out(std::vector<Element> entries, const Source& source, Diagnostics& diagnostics,
                std::uint32_t longest) {
-  return Builder(source, diagnostics, longest).build(std::move(entries));
+  return LayoutBuilder(source, diagnostics, longest).build(std::move(entries));
 }
 
 }  // namespace vsamt::schema

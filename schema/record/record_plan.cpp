@@ -46,9 +46,9 @@ struct Decision {
 };
 
 // Works out the shape of one record, and notes the questions that it had to ask.
-class Walk {
+class PlanWalk {
  public:
-  Walk(const std::vector<std::uint32_t>& field_of, const Representation& form, Bytes record)
+  PlanWalk(const std::vector<std::uint32_t>& field_of, const Representation& form, Bytes record)
       : field_of_(field_of), form_(form), record_(record) {}
 
   std::vector<std::pair<Question, std::int64_t>> answers;
@@ -207,7 +207,7 @@ struct RecordPlan::State {
   std::uint64_t serial = 0;
 
   const Shape& learn(Bytes record) {
-    Walk walk(field_of, form, record);
+    PlanWalk walk(field_of, form, record);
     auto shape = std::make_unique<Shape>(walk.run(tree));
     shape->serial = ++serial;
     if (remembered > most_remembered) {

@@ -25,7 +25,7 @@ SharedDatabase::Hub::Hub(const StoreOptions& given)
       writer(with_cache_share(given, 4), Role::owner),
       latest_(with_cache_share(given, 2), Role::guest) {
   static_cast<void>(writer.begin(Access::write));
-  writer.commit(Turn::keep);
+  writer.commit(WriterLock::keep);
 }
 
 Store& SharedDatabase::Hub::latest() {
@@ -57,10 +57,10 @@ void SharedDatabase::Hub::lead(Latch& held) {
     held.unlock();
     static_cast<void>(writer.begin(Access::write));
     for (Commit* each : group) each->changes->apply_to(writer);
-    writer.commit(Turn::keep);
+    writer.commit(WriterLock::keep);
   } catch (const std::exception&) {
     failure = std::current_exception();
-    writer.rollback(Turn::keep);
+    writer.rollback(WriterLock::keep);
   }
   publish(held);
   for (Commit* each : group) {
@@ -76,7 +76,7 @@ void SharedDatabase::Hub::lead(Latch& held) {
 // SQLite reuses its log only after a checkpoint that no reader held back, and `latest_` is one.
 void SharedDatabase::Hub::publish(Latch& held) {
   if (!held.owns_lock()) held.lock();
-  latest_.rollback(Turn::release);
+  latest_.rollback(WriterLock::release);
   if (writer.log_is_long()) writer.checkpoint();
 }
 

@@ -29,7 +29,7 @@ LockMode table_mode(NamedLocks::Mode mode) {
 //   read    a snapshot, through a connection of its own, with no locks and no latch;
 //   write   its write set over the latest commit, under locks;
 //   define  the hub's writer directly, since it has no other writer beside it.
-class HubMember final : public Member,
+class HubMember final : public CentralStore,
                         private Locks,
                         private NamedLocks,
                         private ForwardingObjects::Source {
@@ -47,7 +47,7 @@ class HubMember final : public Member,
   }
 
   ~HubMember() override {
-    rollback(Turn::release);
+    rollback(WriterLock::release);
     enter();
     hub_.locks.release_names(locker_);
   }
@@ -71,30 +71,30 @@ class HubMember final : public Member,
     hold(the_dictionary, access == Access::define ? LockMode::exclusive : LockMode::shared_update);
     const bool changed = std::exchange(definitions_seen_, hub_.definitions) != hub_.definitions;
     last_read_snapshot_ = false;
-    snapshot_.rollback(Turn::release);
+    snapshot_.rollback(WriterLock::release);
     access_ = access;
     if (access == Access::define) write_through();
     return changed;
   }
 
-  void commit(Turn turn) override {
+  void commit(WriterLock writer_lock) override {
     if (access_ == Access::define) {
       leave();
-      hub_.writer.commit(Turn::keep);
+      hub_.writer.commit(WriterLock::keep);
       hub_.note_definitions(latch_);
     } else if (access_ == Access::write && changes_.is_changed()) {
       enter();
       hub_.commit(changes_, latch_);
     }
-    end_transaction(turn);
+    end_transaction(writer_lock);
   }
 
-  void rollback(Turn turn) override {
+  void rollback(WriterLock writer_lock) override {
     if (access_ == Access::define) {
-      hub_.writer.rollback(Turn::keep);
+      hub_.writer.rollback(WriterLock::keep);
       definitions_seen_.reset();
     }
-    end_transaction(turn);
+    end_transaction(writer_lock);
   }
 
   void atomically(const std::function<void()>& work) override { direct().atomically(work); }
@@ -180,18 +180,18 @@ class HubMember final : public Member,
       changes_.apply_to(hub_.writer);
       changes_.forget();
     } catch (const Error& error) {
-      rollback(Turn::release);
+      rollback(WriterLock::release);
       throw Error(error.what(), Error::Kind::storage);
     }
   }
 
-  void end_transaction(Turn turn) {
+  void end_transaction(WriterLock writer_lock) {
     if (access_ >= Access::write) {
       enter();
       hub_.locks.release_all(locker_);
     }
     leave();
-    snapshot_.rollback(turn);
+    snapshot_.rollback(writer_lock);
     changes_.forget();
     areas_.clear();
     for_verb_.reset();
@@ -321,8 +321,9 @@ SharedDatabase::SharedDatabase(const StoreOptions& options)
     : hub_(std::make_unique<Hub>(options)) {}
 SharedDatabase::~SharedDatabase() = default;
 
-std::unique_ptr<Member> SharedDatabase::join(std::uint64_t number, std::chrono::milliseconds wait,
-                                             const User& user) {
+std::unique_ptr<CentralStore> SharedDatabase::join(std::uint64_t number,
+                                                   std::chrono::milliseconds wait,
+                                                   const User& user) {
   return std::make_unique<HubMember>(*hub_, number, wait, user);
 }
 

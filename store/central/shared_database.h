@@ -8,7 +8,7 @@
 namespace vsamt::store::shared {
 
 // One run unit's store in a SharedDatabase. It serves one thread, apart from the last two methods.
-class Member : public Store {
+class CentralStore : public Store {
  public:
   // Call this after each request, once nothing borrowed from the store is needed. Until then other
   // writers wait.
@@ -30,8 +30,9 @@ class SharedDatabase {
 
   // `number` and `user` name the run unit in messages and reports. `wait` bounds each wait for a
   // lock.
-  [[nodiscard]] std::unique_ptr<Member> join(std::uint64_t number, std::chrono::milliseconds wait,
-                                             const User& user = {});
+  [[nodiscard]] std::unique_ptr<CentralStore> join(std::uint64_t number,
+                                                   std::chrono::milliseconds wait,
+                                                   const User& user = {});
 
   class Hub;
 

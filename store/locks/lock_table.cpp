@@ -75,7 +75,7 @@ LockTable::Result LockTable::acquire(Locker& locker, Resource resource, LockMode
   locker.awaited_mode_ = mode;
   waiters_.push_back(locker);
   try {
-    wait_for_turn(locker, latch, *wait);
+    wait_for_grant(locker, latch, *wait);
   } catch (...) {
     waiters_.erase(waiters_.iterator_to(locker));
     wake_those_unblocked();
@@ -86,7 +86,7 @@ LockTable::Result LockTable::acquire(Locker& locker, Resource resource, LockMode
   return Result::granted_after_wait;
 }
 
-void LockTable::wait_for_turn(Locker& locker, Latch& latch, std::chrono::milliseconds wait) {
+void LockTable::wait_for_grant(Locker& locker, Latch& latch, std::chrono::milliseconds wait) {
   using Interruption = Locker::Interruption;
   break_cycles(locker);
   const bool ended = locker.wake_.wait_for(latch, wait, [&] {

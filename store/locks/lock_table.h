@@ -86,7 +86,7 @@ class LockTable {
   void grant(Locker& locker, Resource resource, LockMode mode, Term term);
   void settle(Locker& locker, Resource resource);
   void remove_holder(const Locker& locker, Resource resource);
-  void wait_for_turn(Locker& locker, Latch& latch, std::chrono::milliseconds wait);
+  void wait_for_grant(Locker& locker, Latch& latch, std::chrono::milliseconds wait);
   void break_cycles(Locker& newcomer);
   [[nodiscard]] bool find_cycle(std::vector<Locker*>& path, std::unordered_set<Locker*>& seen);
   void wake_those_unblocked();

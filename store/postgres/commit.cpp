@@ -32,8 +32,8 @@ std::uint64_t new_token() {
   return random();
 }
 
-Fate inquire(Connection& connection, const Receipt& receipt) {
-  if (!connection.open(Connection::Absent::accept)) return Fate::unknown;
+Fate inquire(PostgresConnection& connection, const Receipt& receipt) {
+  if (!connection.open(PostgresConnection::Absent::accept)) return Fate::unknown;
   // This fails on a standby, which may not have heard of the transaction yet.
   if (connection.run("SELECT pg_current_xact_id()::text::int8").number() <= receipt.xid) {
     return Fate::rolled_back;
@@ -54,7 +54,7 @@ Fate inquire(Connection& connection, const Receipt& receipt) {
   return connection.take_unreplicated_commit() ? Fate::unreplicated : Fate::committed;
 }
 
-Fate await_fate(Connection& connection, const Receipt& receipt) {
+Fate await_fate(PostgresConnection& connection, const Receipt& receipt) {
   const auto deadline = std::chrono::steady_clock::now() + connection.wait();
   for (;;) {
     try {
@@ -67,7 +67,7 @@ Fate await_fate(Connection& connection, const Receipt& receipt) {
   }
 }
 
-CommitInDoubt unreplicated_commit(const Connection& connection) {
+CommitInDoubt unreplicated_commit(const PostgresConnection& connection) {
   return CommitInDoubt(connection.name() +
                        ": the wait for the synchronous standby was cancelled, so only the primary "
                        "has the commit, and a failover may lose it");
@@ -75,7 +75,7 @@ CommitInDoubt unreplicated_commit(const Connection& connection) {
 
 }  // namespace
 
-void commit_and_confirm(Connection& connection, std::uint64_t xid) {
+void commit_and_confirm(PostgresConnection& connection, std::uint64_t xid) {
   const Receipt receipt{xid, new_token()};
   // This also fails if the transaction has, where a bare COMMIT would quietly roll back.
   connection.queue(

@@ -8,6 +8,6 @@ namespace vsamt::store::postgres {
 // way, it asks whichever server is now the primary what became of the transaction. Throws
 // CommitInDoubt if none can tell in time or a synchronous standby may lack the commit, and any
 // other Error only if nothing was committed.
-void commit_and_confirm(Connection& connection, std::uint64_t xid);
+void commit_and_confirm(PostgresConnection& connection, std::uint64_t xid);
 
 }  // namespace vsamt::store::postgres

@@ -7,7 +7,7 @@ namespace vsamt::store::postgres {
 // What the server has, apart from the write set.
 class Committed final : public Objects {
  public:
-  explicit Committed(Transaction& transaction)
+  explicit Committed(ServerTransaction& transaction)
       : counters(transaction), recent(transaction), transaction_(transaction) {}
 
   Table& table(ObjectId id) override {
@@ -27,7 +27,7 @@ class Committed final : public Objects {
   RecentRows recent;
 
  private:
-  Transaction& transaction_;
+  ServerTransaction& transaction_;
   std::map<ObjectId, CommittedTable> tables_;
   std::map<std::pair<ObjectId, std::size_t>, CommittedIndex> indexes_;
 };

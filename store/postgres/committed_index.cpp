@@ -40,12 +40,12 @@ bool step_key(Buffer& key, bool forward) {
 
 }  // namespace
 
-CommittedIndex::CommittedIndex(Transaction& transaction, Counters& counters, RecentRows& recent,
-                               ObjectId id, std::size_t key_length)
+CommittedIndex::CommittedIndex(ServerTransaction& transaction, Counters& counters,
+                               RecentRows& recent, ObjectId id, std::size_t key_length)
     : transaction_(transaction),
       counters_(counters),
       recent_(recent),
-      is_housed_(is_housed(id)),
+      is_inline_(is_inline(id)),
       lowest_(entry_key(id, Buffer(key_length, '\0'))),
       highest_(entry_key(id, Buffer(key_length, '\xFF'))) {}
 
@@ -70,7 +70,7 @@ bool CommittedIndex::set_bound(Seek how, Bytes prefix) {
 std::size_t CommittedIndex::queue_batch(bool forward, Bytes bound, std::uint64_t size) {
   static const std::string statements[2][2] = {{batch_sql(false, false), batch_sql(false, true)},
                                                {batch_sql(true, false), batch_sql(true, true)}};
-  if (is_housed_) {
+  if (is_inline_) {
     return transaction_.connection.queue(
         forward ? "SELECT id,data,links,key FROM records WHERE key BETWEEN $1::bytea AND $2::bytea "
                   "ORDER BY key LIMIT $3::int8"
@@ -82,8 +82,8 @@ std::size_t CommittedIndex::queue_batch(bool forward, Bytes bound, std::uint64_t
   return transaction_.connection.queue(
       statements[forward][!has_one_table].c_str(),
       {forward ? bound : lowest_, forward ? highest_ : bound, size, hint_.tag_bits,
-       has_one_table ? Argument(row_id(hint_.tables.begin()->second, {}))
-                     : Argument(bases_.empty() ? Bytes("{}") : bases_)});
+       has_one_table ? SqlArgument(row_id(hint_.tables.begin()->second, {}))
+                     : SqlArgument(bases_.empty() ? Bytes("{}") : bases_)});
 }
 
 void CommittedIndex::start_window(std::vector<Result> results) {
@@ -189,7 +189,7 @@ const CommittedIndex::Item* CommittedIndex::search(bool forward) {
 
 std::uint64_t CommittedIndex::target_of(const Item& item) const {
   const std::uint64_t stored = item.result->number(item.row, batch_target_column);
-  if (!is_housed_) return stored;
+  if (!is_inline_) return stored;
   return (stored & raw(last_serial)) << hint_.tag_bits |
          (hint_.tables.empty() ? 0 : hint_.tables.begin()->first);
 }
@@ -235,7 +235,7 @@ std::optional<Entry> CommittedIndex::seek(Seek how, Bytes prefix) {
       read_both_ways();
     } else if (goes_on && window_.batch) {
       browse_on(forward);
-    } else if (!(looks_up && is_housed_ && expects_match_ && read_exactly())) {
+    } else if (!(looks_up && is_inline_ && expects_match_ && read_exactly())) {
       read_batch(forward, 1);
     }
     item = search(forward);

@@ -12,8 +12,8 @@ namespace vsamt::store::postgres {
 // one.
 class CommittedIndex final : public Index {
  public:
-  CommittedIndex(Transaction& transaction, Counters& counters, RecentRows& recent, ObjectId id,
-                 std::size_t key_length);
+  CommittedIndex(ServerTransaction& transaction, Counters& counters, RecentRows& recent,
+                 ObjectId id, std::size_t key_length);
 
   void expect(const IndexHint& hint);
 
@@ -69,10 +69,10 @@ class CommittedIndex final : public Index {
   [[nodiscard]] std::uint64_t target_of(const Item& item) const;
   [[nodiscard]] bool note_row(const Item& item, std::uint64_t target);
 
-  Transaction& transaction_;
+  ServerTransaction& transaction_;
   Counters& counters_;
   RecentRows& recent_;
-  bool is_housed_;
+  bool is_inline_;
   Buffer lowest_;
   Buffer highest_;
   IndexHint hint_;

@@ -30,7 +30,7 @@ class RecentRows {
     Buffer links;
   };
 
-  explicit RecentRows(const Transaction& transaction) : transaction_(transaction) {}
+  explicit RecentRows(const ServerTransaction& transaction) : transaction_(transaction) {}
 
   // Null unless the row may still be used.
   [[nodiscard]] Row* find(std::uint64_t id);
@@ -39,7 +39,7 @@ class RecentRows {
   Row& add(std::uint64_t id, const std::optional<Content>& content);
 
  private:
-  const Transaction& transaction_;
+  const ServerTransaction& transaction_;
   std::array<Row, 16> rows_;
   std::size_t newest_ = 0;
 };
@@ -53,7 +53,8 @@ inline constexpr const char* read_row_sql = "SELECT data,links FROM records WHER
 // A table as it was last committed. A write set stands in front of it, and takes the writes.
 class CommittedTable final : public Table {
  public:
-  CommittedTable(Transaction& transaction, Counters& counters, RecentRows& recent, ObjectId id)
+  CommittedTable(ServerTransaction& transaction, Counters& counters, RecentRows& recent,
+                 ObjectId id)
       : transaction_(transaction), counters_(counters), recent_(recent), id_(id) {}
 
   std::optional<Bytes> read(Serial row) override;
@@ -74,7 +75,7 @@ class CommittedTable final : public Table {
   [[nodiscard]] Result exchange(const char* sql, Arguments arguments);
   [[nodiscard]] Serial deliver(const Result& result, int row);
 
-  Transaction& transaction_;
+  ServerTransaction& transaction_;
   Counters& counters_;
   RecentRows& recent_;
   ObjectId id_;

@@ -117,7 +117,8 @@ std::uint64_t Result::number(int row, int column) const {
   return row < rows() ? load_big_endian(bytes(row, column)) : 0;
 }
 
-Connection::Connection(std::string url, std::chrono::milliseconds wait, std::string application)
+PostgresConnection::PostgresConnection(std::string url, std::chrono::milliseconds wait,
+                                       std::string application)
     : url_(std::move(url)),
       name_(without_passwords(url_)),
       wait_(wait),
@@ -126,7 +127,7 @@ Connection::Connection(std::string url, std::chrono::milliseconds wait, std::str
 }
 
 // What stands before the URL is a default that the URL may override.
-bool Connection::try_open(const char* other_database, std::string& complaint) {
+bool PostgresConnection::try_open(const char* other_database, std::string& complaint) {
   const bool several_hosts = parse_url(url_, name_)["host"].find(',') != std::string::npos;
   const auto unless_set = [](const char* name, const char* value) {
     return variable(name).empty() ? value : nullptr;
@@ -169,7 +170,7 @@ bool Connection::try_open(const char* other_database, std::string& complaint) {
   return true;
 }
 
-bool Connection::open(Absent absent) {
+bool PostgresConnection::open(Absent absent) {
   if (is_open()) return true;
   last_failure_ = nullptr;
   std::string complaint;
@@ -196,7 +197,7 @@ bool Connection::open(Absent absent) {
   return true;
 }
 
-bool Connection::confirm_absent(const std::string& database, Absent absent) {
+bool PostgresConnection::confirm_absent(const std::string& database, Absent absent) {
   bool is_absent = false;
   try {
     std::string ignored;
@@ -217,7 +218,7 @@ bool Connection::confirm_absent(const std::string& database, Absent absent) {
 }
 
 // A cluster that was made under LANG=C has templates in SQL_ASCII. Only C suits every encoding.
-void Connection::create_database(const std::string& database) {
+void PostgresConnection::create_database(const std::string& database) {
   const bool has_utf8_template = run("SELECT FROM pg_database WHERE datname='template1'AND "
                                      "encoding=pg_char_to_encoding('UTF8')")
                                      .rows() != 0;
@@ -226,7 +227,7 @@ void Connection::create_database(const std::string& database) {
 }
 
 // Nothing is set before we know that the session is ours alone.
-void Connection::claim_session(const char* other_database, const std::string& settings) {
+void PostgresConnection::claim_session(const char* other_database, const std::string& settings) {
   const int version = pq().PQserverVersion(handle_);
   if (version < oldest_server) {
     throw Error(name_ + ": the server is older than PostgreSQL 14; upgrade it",
@@ -246,29 +247,29 @@ void Connection::claim_session(const char* other_database, const std::string& se
                   session_token_, settings));
 }
 
-void Connection::configure() {
+void PostgresConnection::configure() {
   claim_session(nullptr,
                 fmt::format("{}SET lock_timeout={}", session_settings, lock_wait().count()));
 }
 
-std::chrono::milliseconds Connection::lock_wait() const {
+std::chrono::milliseconds PostgresConnection::lock_wait() const {
   return std::clamp(wait_, shortest_lock_wait, longest_lock_wait);
 }
 
-Error Connection::pooled_by_transaction() const {
+Error PostgresConnection::pooled_by_transaction() const {
   return Error(name_ +
                    ": a connection pooler in transaction mode shares the server's session, which "
                    "holds a job's locks; use session mode, or connect to the server itself",
                Error::Kind::environment);
 }
 
-void Connection::queue_session_check() {
+void PostgresConnection::queue_session_check() {
   if (session_token_.empty()) return;
   queue("SELECT 1/(current_setting('vsamt.session',true)IS NOT DISTINCT FROM $1::text)::int",
         {session_token_});
 }
 
-std::string Connection::wrong_encoding() const {
+std::string PostgresConnection::wrong_encoding() const {
   const char* const encoding = pq().PQparameterStatus(handle_, "server_encoding");
   if (!encoding || std::string_view(encoding) == "UTF8") return {};
   return fmt::format(
@@ -277,7 +278,7 @@ std::string Connection::wrong_encoding() const {
       encoding);
 }
 
-void Connection::close() {
+void PostgresConnection::close() {
   if (handle_) pq().PQfinish(std::exchange(handle_, nullptr));
   prepared_.clear();
   awaited_.clear();
@@ -286,18 +287,18 @@ void Connection::close() {
 }
 
 template <class Failure>
-void Connection::fail(const Failure& failure) {
+void PostgresConnection::fail(const Failure& failure) {
   last_failure_ = std::make_exception_ptr(failure);
   std::rethrow_exception(last_failure_);
 }
 
-void Connection::report_loss(const std::string& cause) {
+void PostgresConnection::report_loss(const std::string& cause) {
   close();
   fail(Error(fmt::format("{}: the connection to the server was lost ({})", name_, cause),
              Error::Kind::storage));
 }
 
-void Connection::require(bool success) {
+void PostgresConnection::require(bool success) {
   if (success) return;
   if (!handle_ && last_failure_) std::rethrow_exception(last_failure_);
   if (!handle_) report_loss("it is closed");
@@ -308,21 +309,21 @@ void Connection::require(bool success) {
 }
 
 // At once, because libpq's later complaints no longer say why the server ended the session.
-void Connection::heed_farewell(const Result& result) {
+void PostgresConnection::heed_farewell(const Result& result) {
   const std::string severity = error_field(result, PG_DIAG_SEVERITY_NONLOCALIZED);
   if (severity == "FATAL" || severity == "PANIC") {
     report_loss(error_field(result, PG_DIAG_MESSAGE_PRIMARY));
   }
 }
 
-Error Connection::busy(const std::string& holder) const {
+Error PostgresConnection::busy(const std::string& holder) const {
   return Error(fmt::format("{}: another job kept its lock for over {} s{}; run this one later, or "
                            "raise VSAMT_WAIT",
                            name_, wait_.count() / 1000, held_by(holder)),
                Error::Kind::busy);
 }
 
-void Connection::check(const Result& result, Author author) {
+void PostgresConnection::check(const Result& result, Author author) {
   const ExecStatusType status = pq().PQresultStatus(result.handle());
   if (status == PGRES_COMMAND_OK || status == PGRES_TUPLES_OK || status == PGRES_COPY_IN) return;
   heed_farewell(result);
@@ -347,15 +348,15 @@ void Connection::check(const Result& result, Author author) {
     error = Error("deadlock with another job; this one was rolled back, so run it again",
                   Error::Kind::deadlock);
   }
-  fail(Refusal(error, state, cause));
+  fail(ServerRefusal(error, state, cause));
 }
 
-void Connection::start_pipeline() {
+void PostgresConnection::start_pipeline() {
   end_copy();
   require(is_open() && (!awaited_.empty() || pq().PQenterPipelineMode(handle_) == 1));
 }
 
-std::size_t Connection::queue(const char* sql, Arguments arguments) {
+std::size_t PostgresConnection::queue(const char* sql, Arguments arguments) {
   start_pipeline();
   const auto [statement, is_new] = prepared_.try_emplace(sql);
   if (is_new) {
@@ -367,7 +368,7 @@ std::size_t Connection::queue(const char* sql, Arguments arguments) {
   std::array<int, most_arguments> lengths{};
   std::array<int, most_arguments> formats{};
   int count = 0;
-  for (const Argument& argument : arguments) {
+  for (const SqlArgument& argument : arguments) {
     values.at(count) = argument.bytes().data();
     lengths.at(count) = static_cast<int>(argument.bytes().size());
     formats.at(count++) = 1;
@@ -378,13 +379,13 @@ std::size_t Connection::queue(const char* sql, Arguments arguments) {
   return results_awaited_++;
 }
 
-void Connection::work_ahead(Result& destination) {
+void PostgresConnection::work_ahead(Result& destination) {
   awaited_.back().destination = &destination;
   --results_awaited_;
   require(pq().PQsendFlushRequest(handle_) == 1 && pq().PQflush(handle_) == 0);
 }
 
-std::vector<Result> Connection::exchange(Author author) {
+std::vector<Result> PostgresConnection::exchange(Author author) {
   end_copy();
   std::vector<Result> results;
   if (awaited_.empty()) return results;
@@ -417,12 +418,12 @@ std::vector<Result> Connection::exchange(Author author) {
   return results;
 }
 
-Result Connection::run(const char* sql, Arguments arguments) {
+Result PostgresConnection::run(const char* sql, Arguments arguments) {
   queue(sql, arguments);
   return std::move(exchange().back());
 }
 
-Result Connection::run_as_text(const std::string& sql, Author author) {
+Result PostgresConnection::run_as_text(const std::string& sql, Author author) {
   start_pipeline();
   require(pq().PQsendQueryParams(handle_, sql.c_str(), 0, nullptr, nullptr, nullptr, nullptr, 0) ==
           1);
@@ -430,14 +431,14 @@ Result Connection::run_as_text(const std::string& sql, Author author) {
   return std::move(exchange(author).back());
 }
 
-void Connection::run_script(const std::string& sql) {
+void PostgresConnection::run_script(const std::string& sql) {
   exchange();
   require(is_open());
   ++trips_made;
   check(Result(pq().PQexec(handle_, sql.c_str())));
 }
 
-void Connection::copy(const char* sql, Bytes rows) {
+void PostgresConnection::copy(const char* sql, Bytes rows) {
   if (!is_copying(sql)) {
     run_script(sql);
     open_copy_ = sql;
@@ -446,19 +447,19 @@ void Connection::copy(const char* sql, Bytes rows) {
   put_copy_data(rows);
 }
 
-void Connection::put_copy_data(Bytes data) {
+void PostgresConnection::put_copy_data(Bytes data) {
   if (pq().PQputCopyData(handle_, data.data(), static_cast<int>(data.size())) == 1) return;
   await_end_of_copy();  // Only then does libpq read the server's last words.
   require(false);
 }
 
-void Connection::end_copy() {
+void PostgresConnection::end_copy() {
   if (!std::exchange(open_copy_, nullptr)) return;
   put_copy_data(copy_trailer);
   await_end_of_copy();
 }
 
-void Connection::await_end_of_copy() {
+void PostgresConnection::await_end_of_copy() {
   ++trips_made;
   const bool is_sent = pq().PQputCopyEnd(handle_, nullptr) == 1;
   const Result result(pq().PQgetResult(handle_));
@@ -467,11 +468,11 @@ void Connection::await_end_of_copy() {
   check(result);
 }
 
-void Connection::keep_locks(const std::string& before, const std::string& after) {
+void PostgresConnection::keep_locks(const std::string& before, const std::string& after) {
   rollback_sql_ = "ROLLBACK;" + before + "SELECT pg_advisory_unlock_all();" + after;
 }
 
-void Connection::roll_back() {
+void PostgresConnection::roll_back() {
   if (!is_open()) return;
   if (awaited_.empty() && pq().PQtransactionStatus(handle_) == PQTRANS_IDLE) return;
   try {

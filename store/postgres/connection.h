@@ -37,11 +37,11 @@ class Result {
 };
 
 // A binary argument: the statement casts it to int8, or to bytea or text.
-class Argument {
+class SqlArgument {
  public:
-  Argument(std::uint64_t number) { store_big_endian(number_, sizeof number_, number); }
-  Argument(Bytes bytes) : bytes_(bytes.empty() ? "" : bytes) {}
-  Argument(const Buffer& bytes) : bytes_(bytes) {}
+  SqlArgument(std::uint64_t number) { store_big_endian(number_, sizeof number_, number); }
+  SqlArgument(Bytes bytes) : bytes_(bytes.empty() ? "" : bytes) {}
+  SqlArgument(const Buffer& bytes) : bytes_(bytes) {}
 
   [[nodiscard]] Bytes bytes() const {
     return bytes_.data() ? bytes_ : Bytes(number_, sizeof number_);
@@ -51,12 +51,12 @@ class Argument {
   Bytes bytes_;
   char number_[8]{};
 };
-using Arguments = std::initializer_list<Argument>;
+using Arguments = std::initializer_list<SqlArgument>;
 
 // The server refused a statement, and the transaction can only be rolled back.
-class Refusal : public Error {
+class ServerRefusal : public Error {
  public:
-  Refusal(const Error& error, std::string state, std::string cause)
+  ServerRefusal(const Error& error, std::string state, std::string cause)
       : Error(error), state(std::move(state)), cause(std::move(cause)) {}
 
   std::string state;  // The SQLSTATE.
@@ -67,7 +67,7 @@ class Refusal : public Error {
 // trip. Any call may throw Error; if the connection was lost, it is then closed. Whatever fails
 // only because of an earlier failure throws that one again, so a caller may leave it for the next
 // call.
-class Connection {
+class PostgresConnection {
  public:
   enum class Absent { accept, create };
 
@@ -75,10 +75,11 @@ class Connection {
   enum class Author { vsamt, user };
 
   // `wait` bounds each wait for a lock.
-  Connection(std::string url, std::chrono::milliseconds wait, std::string application = "vsamt");
-  ~Connection() { close(); }
-  Connection(const Connection&) = delete;
-  Connection& operator=(const Connection&) = delete;
+  PostgresConnection(std::string url, std::chrono::milliseconds wait,
+                     std::string application = "vsamt");
+  ~PostgresConnection() { close(); }
+  PostgresConnection(const PostgresConnection&) = delete;
+  PostgresConnection& operator=(const PostgresConnection&) = delete;
 
   // The URL without its passwords.
   [[nodiscard]] const std::string& name() const { return name_; }

@@ -51,7 +51,7 @@ void Counters::check_epoch(const std::vector<Result>& results) {
 }
 
 bool Counters::Cached::has_misled_verb() {
-  Transaction& transaction = all_.transaction_;
+  ServerTransaction& transaction = all_.transaction_;
   return steady_from && used_by_verb_ == transaction.verb &&
          transaction.connection.run(read_counter_sql, {id_}).number() != committed_;
 }
@@ -63,7 +63,7 @@ bool Counters::Cached::is_private() const {
 }
 
 std::uint64_t Counters::Cached::committed() {
-  Transaction& transaction = all_.transaction_;
+  ServerTransaction& transaction = all_.transaction_;
   if (!transaction.has_tables) return 0;
   const bool is_known = (is_steady() && read_in_generation_ == all_.generation_) ||
                         read_at_ == transaction.moment ||
@@ -109,7 +109,7 @@ void Counters::protect_if_filling(ObjectId area) {
 }
 
 void Counters::queue_changes() {
-  Connection& connection = transaction_.connection;
+  PostgresConnection& connection = transaction_.connection;
   const bool defining = transaction_.access == Access::define;
   bool any_set = false;
   for (const auto& [id, change] : changes) {

@@ -20,7 +20,7 @@ class Counters {
   };
   using Changes = std::map<std::uint64_t, Change>;  // In the order in which all commits lock them.
 
-  explicit Counters(Transaction& transaction) : transaction_(transaction) {}
+  explicit Counters(ServerTransaction& transaction) : transaction_(transaction) {}
 
   [[nodiscard]] Counter& counter(ObjectId group, unsigned slot) { return find(group, slot); }
   void expect_steady(ObjectId group, unsigned slot, std::uint64_t least);
@@ -73,7 +73,7 @@ class Counters {
   [[nodiscard]] Cached& find(ObjectId group, unsigned slot);
   void protect_if_filling(ObjectId area);
 
-  Transaction& transaction_;
+  ServerTransaction& transaction_;
   std::map<std::uint64_t, Cached> counters_;
   std::map<ObjectId, std::vector<ObjectId>> takers_;
   std::optional<std::uint64_t> epoch_;

@@ -10,7 +10,7 @@ namespace {
 struct TableDesign {
   const char* name;
   std::uint64_t since;
-  Part::Need need;
+  ServerObject::Need need;
   const char* sql;
   const char* key;  // The primary key, without which a published table cannot be updated.
   bool is_guarded = true;
@@ -21,25 +21,25 @@ constexpr const char* receipts_table = "vsamt_store.receipts";
 
 // `definitions` rises with each change to the dictionary, and `epoch` whenever a counter is set.
 constexpr TableDesign table_designs[] = {
-    {state_table, 1, Part::Need::to_read,
+    {state_table, 1, ServerObject::Need::to_read,
      "CREATE TABLE state(format int8 NOT NULL,definitions int8 NOT NULL,epoch int8 NOT NULL);"
      "ALTER TABLE state REPLICA IDENTITY FULL",
      nullptr},
-    {"vsamt_store.dictionary", 1, Part::Need::to_read,
+    {"vsamt_store.dictionary", 1, ServerObject::Need::to_read,
      "CREATE TABLE dictionary(kind bytea,name bytea,value bytea NOT NULL)", "kind,name"},
-    {records_table, 1, Part::Need::to_read,
+    {records_table, 1, ServerObject::Need::to_read,
      "CREATE TABLE records(id int8,data bytea NOT NULL,links bytea NOT NULL,key bytea)"
      "WITH(fillfactor=90)",
      "id"},
-    {"vsamt_store.entries", 1, Part::Need::to_read,
+    {"vsamt_store.entries", 1, ServerObject::Need::to_read,
      "CREATE TABLE entries(key bytea,target int8 NOT NULL)", "key"},
-    {"vsamt_store.counters", 1, Part::Need::to_read,
+    {"vsamt_store.counters", 1, ServerObject::Need::to_read,
      "CREATE TABLE counters(id int8,value int8 NOT NULL)WITH(fillfactor=20)", "id"},
-    {receipts_table, 1, Part::Need::renewable,
+    {receipts_table, 1, ServerObject::Need::renewable,
      "CREATE TABLE receipts(slot int8,xid int8 NOT NULL,token int8 NOT NULL)", "slot", false},
-    {key_locks_table, 1, Part::Need::renewable, "CREATE UNLOGGED TABLE key_locks(key bytea)", "key",
-     false},
-    {columns_table, 1, Part::Need::renewable,
+    {key_locks_table, 1, ServerObject::Need::renewable,
+     "CREATE UNLOGGED TABLE key_locks(key bytea)", "key", false},
+    {columns_table, 1, ServerObject::Need::renewable,
      "CREATE SCHEMA IF NOT EXISTS vsamt;"
      "CREATE TABLE vsamt.vsamt_columns(data_set text,view_name text,position int8,"
      "column_name text,type text,field text,picture text,scale int8,bytes int8)",
@@ -190,34 +190,35 @@ BEGIN
 END $$;
 )";
 
-void add_functions(std::string_view script, std::uint64_t since, std::vector<Part>& parts) {
+void add_functions(std::string_view script, std::uint64_t since, std::vector<ServerObject>& parts) {
   constexpr std::string_view opening = "CREATE FUNCTION ";
   for (std::size_t start = script.find(opening); start != std::string_view::npos;) {
     const std::size_t next = script.find(opening, start + 1);
     const std::string_view sql = script.substr(start, next - start);
     const std::string_view name = sql.substr(opening.size(), sql.find('(') - opening.size());
     const bool claims_dictionary = name == "lock_area" || name == "await_area";
-    parts.push_back({Part::Kind::function, fmt::format("vsamt_store.{}", name),
-                     claims_dictionary ? Part::Need::to_rebuild : Part::Need::renewable,
-                     fmt::format("CREATE OR REPLACE FUNCTION {}", sql.substr(opening.size())),
-                     since});
+    parts.push_back(
+        {ServerObject::Kind::function, fmt::format("vsamt_store.{}", name),
+         claims_dictionary ? ServerObject::Need::to_rebuild : ServerObject::Need::renewable,
+         fmt::format("CREATE OR REPLACE FUNCTION {}", sql.substr(opening.size())), since});
     start = next;
   }
 }
 
-void add_table(const TableDesign& table, std::vector<Part>& parts) {
-  parts.push_back({Part::Kind::table, table.name, table.need, table.sql, table.since});
+void add_table(const TableDesign& table, std::vector<ServerObject>& parts) {
+  parts.push_back({ServerObject::Kind::table, table.name, table.need, table.sql, table.since});
   if (!table.key) return;
-  parts.push_back({Part::Kind::index, fmt::format("{}({})", table.name, table.key),
-                   Part::Need::renewable,
+  parts.push_back({ServerObject::Kind::index, fmt::format("{}({})", table.name, table.key),
+                   ServerObject::Need::renewable,
                    fmt::format("ALTER TABLE {} ADD PRIMARY KEY({})", table.name, table.key),
                    table.since, table.name});
 }
 
-Part guard_of(const char* table, std::uint64_t since, const char* stranger, const char* function) {
-  return {Part::Kind::guard,
+ServerObject guard_of(const char* table, std::uint64_t since, const char* stranger,
+                      const char* function) {
+  return {ServerObject::Kind::guard,
           table,
-          Part::Need::renewable,
+          ServerObject::Need::renewable,
           fmt::format("CREATE OR REPLACE TRIGGER guard BEFORE INSERT OR UPDATE OR DELETE OR "
                       "TRUNCATE ON {} WHEN({})EXECUTE FUNCTION {}()",
                       table, stranger, function),
@@ -227,11 +228,12 @@ Part guard_of(const char* table, std::uint64_t since, const char* stranger, cons
 
 }  // namespace
 
-std::vector<Part> parts_of_format() {
-  std::vector<Part> parts;
+std::vector<ServerObject> parts_of_format() {
+  std::vector<ServerObject> parts;
   for (const TableDesign& table : table_designs) add_table(table, parts);
   // A build that failed leaves an invalid index of this name.
-  parts.push_back({Part::Kind::index, fmt::format("{}(key)", records_table), Part::Need::renewable,
+  parts.push_back({ServerObject::Kind::index, fmt::format("{}(key)", records_table),
+                   ServerObject::Need::renewable,
                    "DROP INDEX IF EXISTS records_key;"
                    "CREATE UNIQUE INDEX records_key ON records(key)WHERE key IS NOT NULL",
                    1, records_table});

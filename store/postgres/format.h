@@ -12,7 +12,7 @@ inline constexpr const char* key_locks_table = "vsamt_store.key_locks";
 inline constexpr const char* columns_table = "vsamt.vsamt_columns";
 
 // One object on the server.
-struct Part {
+struct ServerObject {
   enum class Kind { table, function, guard, index };
   enum class Need {
     to_read,
@@ -30,7 +30,7 @@ struct Part {
 };
 
 // In the order in which they can be created.
-[[nodiscard]] std::vector<Part> parts_of_format();
+[[nodiscard]] std::vector<ServerObject> parts_of_format();
 
 // All Tables share one SQL table, and all Indexes another, each in its own range of keys.
 constexpr std::uint64_t row_id(ObjectId table, Serial row) {
@@ -40,10 +40,12 @@ inline constexpr Serial last_serial{(std::uint64_t{1} << serial_bits) - 1};
 
 // A table's first index is "housed": its keys are in a column of the table's own rows, so a load
 // writes one row for each record and a keyed read visits one. Its id says so.
-inline constexpr std::uint32_t housed_bit = 1U << 31;
-constexpr ObjectId housed_index_of(ObjectId table) { return ObjectId{raw(table) | housed_bit}; }
-constexpr bool is_housed(ObjectId index) { return (raw(index) & housed_bit) != 0; }
-constexpr ObjectId table_housing(ObjectId index) { return ObjectId{raw(index) & ~housed_bit}; }
+inline constexpr std::uint32_t inline_bit = 1U << 31;
+constexpr ObjectId inline_index_of(ObjectId table) { return ObjectId{raw(table) | inline_bit}; }
+constexpr bool is_inline(ObjectId index) { return (raw(index) & inline_bit) != 0; }
+constexpr ObjectId table_of_inline_index(ObjectId index) {
+  return ObjectId{raw(index) & ~inline_bit};
+}
 
 inline constexpr std::size_t index_id_width = 4;
 inline Buffer entry_key(ObjectId index, Bytes key) {

@@ -46,63 +46,64 @@ Names names_in(const Result& found) {
   return names;
 }
 
-Result present_tables(Connection& connection, const std::vector<Part>& parts) {
+Result present_tables(PostgresConnection& connection, const std::vector<ServerObject>& parts) {
   std::string wanted;
-  for (const Part& part : parts) {
-    if (part.kind == Part::Kind::table) wanted += "," + part.name.substr(part.name.find('.') + 1);
+  for (const ServerObject& part : parts) {
+    if (part.kind == ServerObject::Kind::table)
+      wanted += "," + part.name.substr(part.name.find('.') + 1);
   }
   return connection.run(find_tables_sql, {"{" + wanted.substr(1) + "}"});
 }
 
-std::uint64_t stored_format(Connection& connection) {
+std::uint64_t stored_format(PostgresConnection& connection) {
   return connection.run("SELECT format FROM vsamt_store.state").number();
 }
 
 // Of those that the database's own format has.
-std::vector<Part> missing_parts(Connection& connection) {
-  std::vector<Part> parts = parts_of_format();
+std::vector<ServerObject> missing_parts(PostgresConnection& connection) {
+  std::vector<ServerObject> parts = parts_of_format();
   const std::uint64_t format = stored_format(connection);
   const Names present[] = {names_in(present_tables(connection, parts)),  // By Part::Kind.
                            names_in(connection.run(find_functions_sql)),
                            names_in(connection.run(find_guards_sql)),
                            names_in(connection.run(find_indexes_sql))};
-  std::erase_if(parts, [&](const Part& part) {
+  std::erase_if(parts, [&](const ServerObject& part) {
     return part.since > format || present[raw(part.kind)].contains(part.name);
   });
   return parts;
 }
 
-bool is_data_index(const Part& part) {
-  return part.kind == Part::Kind::index &&
-         std::ranges::any_of(parts_of_format(), [&](const Part& table) {
-           return table.name == part.table && table.need == Part::Need::to_read;
+bool is_data_index(const ServerObject& part) {
+  return part.kind == ServerObject::Kind::index &&
+         std::ranges::any_of(parts_of_format(), [&](const ServerObject& table) {
+           return table.name == part.table && table.need == ServerObject::Need::to_read;
          });
 }
 
-std::string absence_of(const Part& part) {
+std::string absence_of(const ServerObject& part) {
   constexpr const char* titles[] = {"table", "function", "guard trigger of", "index on"};
   return fmt::format("the {} {} is missing", titles[raw(part.kind)], part.name);
 }
 
-void renew(Connection& connection, const Part& part) {
-  if (part.need != Part::Need::renewable) throw Damage(connection.name(), absence_of(part));
+void renew(PostgresConnection& connection, const ServerObject& part) {
+  if (part.need != ServerObject::Need::renewable) throw Damage(connection.name(), absence_of(part));
   connection.run_script("SAVEPOINT renewal");
   try {
     connection.run_script(part.sql);
-  } catch (const Refusal& refusal) {
+  } catch (const ServerRefusal& refusal) {
     if (refusal.state != "23505") throw;
     connection.run_script("ROLLBACK TO renewal;RELEASE renewal");
     throw Damage(connection.name(), absence_of(part) + ", and two rows have the same key");
   }
   connection.run_script("RELEASE renewal");
-  if (part.kind == Part::Kind::table && part.name == columns_table) {
+  if (part.kind == ServerObject::Kind::table && part.name == columns_table) {
     connection.run(list_old_views_sql);
   }
 }
 
 }  // namespace
 
-void require_known_format(const Connection& connection, std::uint64_t format) {
+void require_known_format(const PostgresConnection& connection, std::uint64_t format) {
   if (format != 0 && format <= schema_version) return;
   throw Error(
       format == 0
@@ -113,8 +114,8 @@ void require_known_format(const Connection& connection, std::uint64_t format) {
       Error::Kind::environment);
 }
 
-Installation find_installation(Connection& connection) {
-  const std::vector<Part> parts = parts_of_format();
+Installation find_installation(PostgresConnection& connection) {
+  const std::vector<ServerObject> parts = parts_of_format();
   const Result listed = present_tables(connection, parts);
   Installation found{.tables = names_in(listed)};
   const Names& present = found.tables;
@@ -125,8 +126,8 @@ Installation find_installation(Connection& connection) {
   }
   if (present.contains(state_table)) found.format = stored_format(connection);
   if (found.format != 0 || !was_ours) require_known_format(connection, found.format);
-  for (const Part& part : parts) {
-    if (part.need == Part::Need::to_read &&
+  for (const ServerObject& part : parts) {
+    if (part.need == ServerObject::Need::to_read &&
         part.since <= std::max<std::uint64_t>(found.format, 1) && !present.contains(part.name)) {
       throw Damage(connection.name(), absence_of(part));
     }
@@ -140,16 +141,16 @@ Installation find_installation(Connection& connection) {
   return found;
 }
 
-bool verify_parts(Connection& connection, CheckReport& report) {
+bool verify_parts(PostgresConnection& connection, CheckReport& report) {
   Names lost_tables;
   bool has_data_indexes = true;
-  for (const Part& part : missing_parts(connection)) {
+  for (const ServerObject& part : missing_parts(connection)) {
     if (lost_tables.contains(part.table)) continue;  // Its guard and indexes went with it.
-    if (part.kind == Part::Kind::table) lost_tables.insert(part.name);
+    if (part.kind == ServerObject::Kind::table) lost_tables.insert(part.name);
     if (is_data_index(part)) has_data_indexes = false;
-    report.add(
-        part.need == Part::Need::renewable ? Flaw::Grade::rebuildable : Flaw::Grade::beyond_rebuild,
-        "the database", absence_of(part));
+    report.add(part.need == ServerObject::Need::renewable ? Flaw::Grade::rebuildable
+                                                          : Flaw::Grade::beyond_rebuild,
+               "the database", absence_of(part));
   }
   if (lost_tables.contains(columns_table)) return has_data_indexes;
   for (const std::string& view :
@@ -160,7 +161,7 @@ bool verify_parts(Connection& connection, CheckReport& report) {
   return has_data_indexes;
 }
 
-void note_server_settings(Connection& connection, CheckReport& report) {
+void note_server_settings(PostgresConnection& connection, CheckReport& report) {
   if (connection.run("SELECT current_setting('data_checksums')").bytes() != "on") {
     report.notes.emplace_back(
         "the server's data checksums are off, so a byte that its disk changes may go unnoticed; "
@@ -171,12 +172,12 @@ void note_server_settings(Connection& connection, CheckReport& report) {
   }
 }
 
-void renew_parts(Connection& connection) {
-  for (const Part& part : missing_parts(connection)) renew(connection, part);
+void renew_parts(PostgresConnection& connection) {
+  for (const ServerObject& part : missing_parts(connection)) renew(connection, part);
 }
 
-void renew_data_indexes(Connection& connection) {
-  for (const Part& part : missing_parts(connection)) {
+void renew_data_indexes(PostgresConnection& connection) {
+  for (const ServerObject& part : missing_parts(connection)) {
     if (is_data_index(part)) renew(connection, part);
   }
 }

@@ -17,20 +17,20 @@ struct Installation {
 
 // Throws Error if the schema is not ours, or is newer, and Damage if a table that holds data has
 // gone.
-[[nodiscard]] Installation find_installation(Connection& connection);
+[[nodiscard]] Installation find_installation(PostgresConnection& connection);
 
 // Throws Error unless this vsamt can read the format.
-void require_known_format(const Connection& connection, std::uint64_t format);
+void require_known_format(const PostgresConnection& connection, std::uint64_t format);
 
 // Reports each table, index, function, trigger and view that is missing. False if an index of the
 // data is among them: without it, each look-up reads a whole table.
-[[nodiscard]] bool verify_parts(Connection& connection, CheckReport& report);
+[[nodiscard]] bool verify_parts(PostgresConnection& connection, CheckReport& report);
 
 // Reports settings of the server that the user should know about.
-void note_server_settings(Connection& connection, CheckReport& report);
+void note_server_settings(PostgresConnection& connection, CheckReport& report);
 
 // Makes the missing parts again, but for the views.
-void renew_parts(Connection& connection);
-void renew_data_indexes(Connection& connection);
+void renew_parts(PostgresConnection& connection);
+void renew_data_indexes(PostgresConnection& connection);
 
 }  // namespace vsamt::store::postgres

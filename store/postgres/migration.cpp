@@ -17,7 +17,7 @@ constexpr std::chrono::milliseconds pause_between_alters{20};
 // Format 1 gave `state` no replica identity, and under a publication the server refuses to update
 // such a table. Either format works with one. But giving it one locks out readers, so we take a
 // moment when there is none, and unless the table is published leave it to a later job.
-void identify_state_row(Connection& connection) {
+void identify_state_row(PostgresConnection& connection) {
   const auto deadline = std::chrono::steady_clock::now() + connection.wait();
   for (;; std::this_thread::sleep_for(pause_between_alters)) {
     try {
@@ -25,7 +25,7 @@ void identify_state_row(Connection& connection) {
           "BEGIN READ WRITE;LOCK {0} NOWAIT;ALTER TABLE {0} REPLICA IDENTITY FULL;COMMIT",
           state_table));
       return;
-    } catch (const Refusal& refusal) {
+    } catch (const ServerRefusal& refusal) {
       connection.roll_back();
       const Result published = connection.run(
           "SELECT FROM pg_publication_tables JOIN pg_publication USING(pubname)"
@@ -40,9 +40,9 @@ void identify_state_row(Connection& connection) {
 std::string script_from(std::uint64_t format, const std::set<std::string>& tables) {
   std::string script = format == 0 ? "CREATE SCHEMA vsamt_store;" : "";
   std::set<std::string> present = tables;
-  for (const Part& part : parts_of_format()) {
+  for (const ServerObject& part : parts_of_format()) {
     if (part.since <= format) continue;
-    if (part.kind == Part::Kind::table) present.insert(part.name);
+    if (part.kind == ServerObject::Kind::table) present.insert(part.name);
     // A table that was dropped is left to `check --rebuild`, which must first get past this.
     if (part.table.empty() || present.contains(part.table)) script += part.sql + "\n;";
   }
@@ -50,7 +50,7 @@ std::string script_from(std::uint64_t format, const std::set<std::string>& table
                                : fmt::format("UPDATE state SET format={}", schema_version));
 }
 
-void migrate(Connection& connection) {
+void migrate(PostgresConnection& connection) {
   connection.queue("BEGIN READ WRITE");
   connection.queue_session_check();
   // Whoever has this lock is migrating, and its own waits have a limit.
@@ -72,7 +72,7 @@ void migrate(Connection& connection) {
 
 }  // namespace
 
-void bring_up_to_date(Connection& connection, const Installation& found) {
+void bring_up_to_date(PostgresConnection& connection, const Installation& found) {
   if (const std::string problem = connection.wrong_encoding();
       found.format == 0 && !problem.empty()) {
     throw Error(connection.name() + ": " + problem, Error::Kind::environment);
@@ -81,7 +81,7 @@ void bring_up_to_date(Connection& connection, const Installation& found) {
   if (found.format == schema_version) return;
   try {
     migrate(connection);
-  } catch (const Refusal& refusal) {
+  } catch (const ServerRefusal& refusal) {
     if (found.format == 0 || refusal.state != "42501") throw;
     throw Error(fmt::format("{}: it must go from format {} to {} before it is written, and this "
                             "role may not do that ({}); run one job that writes as the role that "

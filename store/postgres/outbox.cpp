@@ -39,7 +39,7 @@ void Outbox::add_row(const Destination& destination, Arguments fields) {
   if (&destination != destination_) end_run();
   destination_ = &destination;
   append_big_endian(run_, 2, fields.size());
-  for (const Argument& field : fields) {
+  for (const SqlArgument& field : fields) {
     append_big_endian(run_, 4, field.bytes().size());
     run_ += field.bytes();
   }

@@ -11,7 +11,7 @@ class Outbox {
   // A run of this many bytes is worth a COPY.
   static constexpr std::size_t chunk_bytes = 32 << 10;
 
-  explicit Outbox(Connection& connection) : connection_(connection) {}
+  explicit Outbox(PostgresConnection& connection) : connection_(connection) {}
 
   // Keys are as stored. A record's is empty if it has none.
   void add_record(std::uint64_t id, Bytes data, Bytes links, Bytes key);
@@ -31,7 +31,7 @@ class Outbox {
   void add_row(const Destination& destination, Arguments fields);
   void queue_run();
 
-  Connection& connection_;
+  PostgresConnection& connection_;
   const Destination* destination_ = nullptr;
   Buffer run_;  // In COPY's binary form.
 };

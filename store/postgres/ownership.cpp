@@ -23,7 +23,7 @@ Holding holding_of(const char* table, const char* owner, const std::vector<Objec
   std::uint64_t highest = 0;
   for (const ObjectId id : ids) {
     numbers.push_back(std::to_string(raw(id)));
-    if (!is_housed(id)) highest = std::max<std::uint64_t>(highest, raw(id));
+    if (!is_inline(id)) highest = std::max<std::uint64_t>(highest, raw(id));
   }
   return {table, fmt::format("{}<>ALL('{{{}}}'::int8[])", owner, join(numbers, ",")), highest};
 }
@@ -46,7 +46,8 @@ std::string stray_key(const std::vector<Holding>& holdings) {
 
 }  // namespace
 
-void verify_ownership(Connection& connection, const Inventory& inventory, CheckReport& report) {
+void verify_ownership(PostgresConnection& connection, const Inventory& inventory,
+                      CheckReport& report) {
   const auto note = [&](const std::string& text, Flaw::Grade grade = Flaw::Grade::rebuildable) {
     report.add(grade, "the database", text);
   };
@@ -72,7 +73,7 @@ void verify_ownership(Connection& connection, const Inventory& inventory, CheckR
   }
 }
 
-void remove_unowned(Connection& connection, const Inventory& inventory) {
+void remove_unowned(PostgresConnection& connection, const Inventory& inventory) {
   const std::vector<Holding> holdings = holdings_of(inventory);
   connection.run_script("SELECT set_counter(id,0,true)FROM counters WHERE " +
                         holdings[raw(Store::Kind::counters)].unowned);

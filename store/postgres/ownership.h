@@ -6,7 +6,8 @@
 // Store::verify and Store::keep_only. All changes must have been sent.
 namespace vsamt::store::postgres {
 
-void verify_ownership(Connection& connection, const Inventory& inventory, CheckReport& report);
-void remove_unowned(Connection& connection, const Inventory& inventory);
+void verify_ownership(PostgresConnection& connection, const Inventory& inventory,
+                      CheckReport& report);
+void remove_unowned(PostgresConnection& connection, const Inventory& inventory);
 
 }  // namespace vsamt::store::postgres

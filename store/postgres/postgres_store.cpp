@@ -39,7 +39,7 @@ class PostgresStore final : public Store {
       : transaction_(options, application_name_of(options.user)),
         changes_(committed_, unused_, spill_folder(), options.cache_bytes) {}
 
-  ~PostgresStore() override { rollback(Turn::release); }
+  ~PostgresStore() override { rollback(WriterLock::release); }
 
   const std::string& name() const override { return connection_.name(); }
   Locks* locks() override { return &locks_; }
@@ -53,7 +53,7 @@ class PostgresStore final : public Store {
     } catch (const Damage&) {
       return true;  // The next `begin` reports it.
     }
-    rollback(Turn::release);
+    rollback(WriterLock::release);
     return definitions_.value_or(0) != 0;
   }
 
@@ -70,14 +70,14 @@ class PostgresStore final : public Store {
         break;
       } catch (const Error&) {
         const bool was_lost = !connection_.is_open();
-        rollback(Turn::release);
+        rollback(WriterLock::release);
         if (!was_lost || !may_reconnect) throw;
       }
     }
     return std::exchange(reported_, definitions_) != definitions_ || !definitions_;
   }
 
-  void commit(Turn turn) override {
+  void commit(WriterLock writer_lock) override {
     if (transaction_.access == Access::define || has_sent_ || changes_.is_changed() ||
         !committed_.counters.changes.empty()) {
       try {
@@ -89,14 +89,14 @@ class PostgresStore final : public Store {
         named_locks_.queue_unlocks();
         commit_and_confirm(connection_, xid_);
       } catch (const Error&) {
-        rollback(turn);
+        rollback(writer_lock);
         throw;
       }
     }
-    rollback(turn);
+    rollback(writer_lock);
   }
 
-  void rollback(Turn /*turn*/) override {
+  void rollback(WriterLock /*turn*/) override {
     connection_.roll_back();
     if (transaction_.access == Access::define) reported_.reset();
     forget_changes();
@@ -161,7 +161,7 @@ class PostgresStore final : public Store {
 
   // An id is never used twice, so only a new table can house an index.
   ObjectId create_index_on(ObjectId table) override {
-    return tables_without_index_.erase(table) != 0 ? housed_index_of(table) : create(Kind::index);
+    return tables_without_index_.erase(table) != 0 ? inline_index_of(table) : create(Kind::index);
   }
 
   void set_views(std::string_view owner, const std::vector<View>& views) override {
@@ -213,7 +213,7 @@ class PostgresStore final : public Store {
   void expect_index(const IndexHint& hint) override {
     committed_.index(hint.index, hint.key_length).expect(hint);
     committed_.counters.expect_takers(hint.counters, hint.areas);
-    if (is_housed(hint.index)) table(table_housing(hint.index)).expect_housed_index(hint);
+    if (is_inline(hint.index)) table(table_of_inline_index(hint.index)).expect_inline_index(hint);
   }
   void expect_steady(ObjectId group, unsigned slot, std::uint64_t least) override {
     committed_.counters.expect_steady(group, slot, least);
@@ -228,7 +228,8 @@ class PostgresStore final : public Store {
       definitions_.reset();
       reported_.reset();
       committed_.counters.note_epoch(std::nullopt);
-      if (!connection_.open(writes ? Connection::Absent::create : Connection::Absent::accept)) {
+      if (!connection_.open(writes ? PostgresConnection::Absent::create
+                                   : PostgresConnection::Absent::accept)) {
         return;
       }
     }
@@ -320,8 +321,8 @@ class PostgresStore final : public Store {
     transaction_.next_era();
   }
 
-  Transaction transaction_;
-  Connection& connection_ = transaction_.connection;
+  ServerTransaction transaction_;
+  PostgresConnection& connection_ = transaction_.connection;
   Committed committed_{transaction_};
   ServerLocks locks_{transaction_, committed_};
   SessionLocks named_locks_{transaction_};

@@ -47,8 +47,8 @@ RowSink::Value value_in(const Result& rows, int row, int column, Buffer& storage
 }
 
 // A cursor takes nothing but one query, and keeps the memory bounded.
-void stream_rows(Connection& connection, std::string_view sql, RowSink& sink) {
-  constexpr auto user = Connection::Author::user;
+void stream_rows(PostgresConnection& connection, std::string_view sql, RowSink& sink) {
+  constexpr auto user = PostgresConnection::Author::user;
   connection.run_as_text("DECLARE answer NO SCROLL CURSOR FOR " + std::string(sql), user);
   const std::string fetch = "FETCH 500 FROM answer";
   Result rows = connection.run_as_text(fetch, user);
@@ -72,12 +72,12 @@ void stream_rows(Connection& connection, std::string_view sql, RowSink& sink) {
 
 }  // namespace
 
-void run_query(Connection& connection, std::string_view sql, RowSink& sink) {
+void run_query(PostgresConnection& connection, std::string_view sql, RowSink& sink) {
   if (sql.find('\0') != std::string_view::npos) throw Error("the query holds a NUL; remove it");
   connection.run_script(enter_query_sql);
   try {
     stream_rows(connection, sql, sink);
-  } catch (const Refusal& refusal) {
+  } catch (const ServerRefusal& refusal) {
     connection.run_script(leave_query_sql);
     // Classes 53, 58 and XX are the server's own trouble.
     if (refusal.state.starts_with("53") || refusal.state.starts_with("58") ||

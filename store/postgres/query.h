@@ -6,6 +6,6 @@
 namespace vsamt::store::postgres {
 
 // See Store::query. It leaves the transaction as it was.
-void run_query(Connection& connection, std::string_view sql, RowSink& sink);
+void run_query(PostgresConnection& connection, std::string_view sql, RowSink& sink);
 
 }  // namespace vsamt::store::postgres

@@ -79,7 +79,7 @@ class IndexSender final : public EntryTaker {
       : outbox_(outbox), id_(id), key_(entry_key(id, {})), may_replace_(may_replace) {}
 
   bool insert(Bytes key, std::uint64_t target) override {
-    if (is_housed(id_)) return !may_replace_ || erase(key);
+    if (is_inline(id_)) return !may_replace_ || erase(key);
     if (may_replace_) {
       outbox_.add_statement(
           "INSERT INTO entries VALUES($1::bytea,$2::int8)ON CONFLICT(key)DO UPDATE SET target=$2",
@@ -90,13 +90,13 @@ class IndexSender final : public EntryTaker {
     return true;
   }
   bool erase(Bytes key) override {
-    outbox_.add_statement(is_housed(id_) ? "UPDATE records SET key=NULL WHERE key=$1::bytea"
+    outbox_.add_statement(is_inline(id_) ? "UPDATE records SET key=NULL WHERE key=$1::bytea"
                                          : "DELETE FROM entries WHERE key=$1::bytea",
                           {stored(key)});
     return true;
   }
   void clear() override {
-    outbox_.add_statement(is_housed(id_)
+    outbox_.add_statement(is_inline(id_)
                               ? "UPDATE records SET key=NULL WHERE key>=$1::bytea AND key<$2::bytea"
                               : "DELETE FROM entries WHERE key>=$1::bytea AND key<$2::bytea",
                           {entry_key(id_, {}), entry_key(ObjectId{raw(id_) + 1}, {})});
@@ -133,7 +133,7 @@ class Senders final : public Objects {
 
   void send() {
     changes_.apply_to(*this);
-    for (const auto& [id, key_length] : housed_) send_housed_keys(id, key_length);
+    for (const auto& [id, key_length] : inline_) send_inline_keys(id, key_length);
     for (const auto& [id, table] : tables_) {
       NewRowSender sender(outbox_, id);
       if (table.new_rows != 0) changes_.table(id).apply_to(sender);
@@ -142,7 +142,7 @@ class Senders final : public Objects {
 
   Table& table(ObjectId id) override { return tables_.try_emplace(id, outbox_, id).first->second; }
   Index& index(ObjectId id, std::size_t key_length) override {
-    if (is_housed(id)) housed_.emplace_back(id, key_length);
+    if (is_inline(id)) inline_.emplace_back(id, key_length);
     return index_.emplace(outbox_, id, committed_.index(id, key_length).has_matched());
   }
   Counter& counter(ObjectId group, unsigned slot) override {
@@ -151,8 +151,8 @@ class Senders final : public Objects {
 
  private:
   // New rows go with their keys, and so lie on the server in key order.
-  void send_housed_keys(ObjectId id, std::size_t key_length) {
-    const ObjectId table = table_housing(id);
+  void send_inline_keys(ObjectId id, std::size_t key_length) {
+    const ObjectId table = table_of_inline_index(id);
     const CommittedIndex& index = committed_.index(id, key_length);
     shared::IndexChanges& entries = changes_.index(id, key_length);
     shared::TableChanges& rows = changes_.table(table);
@@ -179,13 +179,13 @@ class Senders final : public Objects {
   Outbox& outbox_;
   Committed& committed_;
   std::map<ObjectId, OldRowSender> tables_;
-  std::vector<std::pair<ObjectId, std::size_t>> housed_;
+  std::vector<std::pair<ObjectId, std::size_t>> inline_;
   std::optional<IndexSender> index_;
 };
 
 }  // namespace
 
-void send_changes(shared::WriteSet& changes, Committed& committed, Connection& connection) {
+void send_changes(shared::WriteSet& changes, Committed& committed, PostgresConnection& connection) {
   Outbox outbox(connection);
   Senders(changes, outbox, committed).send();
   outbox.end_run();

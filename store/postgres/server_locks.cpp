@@ -6,7 +6,7 @@ namespace vsamt::store::postgres {
 
 using shared::LockMode;
 
-std::size_t queue_area_lock(Connection& connection, ObjectId area, LockMode mode) {
+std::size_t queue_area_lock(PostgresConnection& connection, ObjectId area, LockMode mode) {
   return connection.queue("SELECT await_area($1::int8::int,$2::int8::int)", {raw(area), raw(mode)});
 }
 

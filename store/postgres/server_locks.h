@@ -8,7 +8,7 @@ namespace vsamt::store::postgres {
 // a key has run out, the transaction can only be rolled back.
 class ServerLocks final : public Locks {
  public:
-  ServerLocks(Transaction& transaction, Committed& committed)
+  ServerLocks(ServerTransaction& transaction, Committed& committed)
       : transaction_(transaction), committed_(committed) {}
 
   void lock_area(ObjectId area, schema::UsageMode usage) override;
@@ -42,12 +42,12 @@ class ServerLocks final : public Locks {
   void queue_release(std::uint64_t id, const HeldRow& held);
   void queue_releases(std::uint64_t except_id);
 
-  Transaction& transaction_;
+  ServerTransaction& transaction_;
   Committed& committed_;
   std::map<std::uint64_t, HeldRow> holds_;
 };
 
 // Its result is false if the wait ran out, which leaves the transaction as it was.
-std::size_t queue_area_lock(Connection& connection, ObjectId area, shared::LockMode mode);
+std::size_t queue_area_lock(PostgresConnection& connection, ObjectId area, shared::LockMode mode);
 
 }  // namespace vsamt::store::postgres

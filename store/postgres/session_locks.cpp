@@ -84,7 +84,7 @@ std::string described(std::string_view application) {
       .describe();
 }
 
-Holders holders_of(Connection& connection, std::uint64_t lock_class, std::uint64_t key,
+Holders holders_of(PostgresConnection& connection, std::uint64_t lock_class, std::uint64_t key,
                    bool exclusive) {
   connection.queue("SELECT pg_stat_clear_snapshot()");
   const Result found = connection.run(holders_sql, {lock_class, key, std::uint64_t{exclusive}});
@@ -102,7 +102,7 @@ std::string application_name_of(const User& user) {
                      user.process, host);
 }
 
-Error dictionary_busy(Connection& connection, bool exclusive) {
+Error dictionary_busy(PostgresConnection& connection, bool exclusive) {
   return connection.busy(holders_of(connection, area_users_class, 0, exclusive).name);
 }
 

@@ -16,7 +16,7 @@ namespace vsamt::store::postgres {
 //    one may have had a gap, so no write can begin until it has been unlocked.
 class SessionLocks final : public NamedLocks {
  public:
-  explicit SessionLocks(Transaction& transaction)
+  explicit SessionLocks(ServerTransaction& transaction)
       : transaction_(transaction), connection_(transaction.connection) {}
 
   bool try_lock(std::string_view name, Mode mode) override;
@@ -51,8 +51,8 @@ class SessionLocks final : public NamedLocks {
   void release(Lock lock);
   void tell_connection();
 
-  Transaction& transaction_;
-  Connection& connection_;
+  ServerTransaction& transaction_;
+  PostgresConnection& connection_;
   std::set<Lock> held_;
   std::set<Lock> leaving_;  // With the transaction.
   std::set<Lock> lost_;
@@ -66,6 +66,6 @@ class SessionLocks final : public NamedLocks {
 [[nodiscard]] std::string application_name_of(const User& user);
 
 // For a wait for the dictionary that has run out, in a transaction that can go on.
-[[nodiscard]] Error dictionary_busy(Connection& connection, bool exclusive);
+[[nodiscard]] Error dictionary_busy(PostgresConnection& connection, bool exclusive);
 
 }  // namespace vsamt::store::postgres

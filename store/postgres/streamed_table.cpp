@@ -5,7 +5,7 @@
 
 namespace vsamt::store::postgres {
 
-void StreamedTable::expect_housed_index(const IndexHint& hint) {
+void StreamedTable::expect_inline_index(const IndexHint& hint) {
   shared::IndexChanges* const entries = &changes_.index(hint.index, hint.key_length);
   if (entries != entries_ && load_.phase != Phase::not_begun) load_.phase = Phase::spoiled;
   entries_ = entries;

@@ -14,10 +14,10 @@ namespace vsamt::store::postgres {
 // 3. If a row that has gone changes, the commit deletes them all and sends them again.
 class StreamedTable final : public Table {
  public:
-  StreamedTable(Transaction& transaction, shared::WriteSet& changes, ObjectId id)
+  StreamedTable(ServerTransaction& transaction, shared::WriteSet& changes, ObjectId id)
       : transaction_(transaction), changes_(changes), rows_(changes.table(id)), id_(id) {}
 
-  void expect_housed_index(const IndexHint& hint);
+  void expect_inline_index(const IndexHint& hint);
 
   std::optional<Bytes> read(Serial row) override { return rows_.read(row); }
   Bytes links(Serial row) override { return rows_.links(row); }
@@ -59,7 +59,7 @@ class StreamedTable final : public Table {
   void begin_load();
   void send_new_rows();
 
-  Transaction& transaction_;
+  ServerTransaction& transaction_;
   shared::WriteSet& changes_;
   shared::TableChanges& rows_;
   shared::IndexChanges* entries_ = nullptr;

@@ -20,8 +20,8 @@ namespace vsamt::store::postgres {
 // 4. Anything else lasts for the `moment`, which also ends whenever a lock is granted.
 // 5. A browse may use a batch for a short while longer, but not once a lock has been granted after
 //    somebody has committed.
-struct Transaction {
-  Transaction(const StoreOptions& options, const std::string& application)
+struct ServerTransaction {
+  ServerTransaction(const StoreOptions& options, const std::string& application)
       : connection(options.database, options.wait, application) {}
 
   struct Area {
@@ -59,7 +59,7 @@ struct Transaction {
   void next_verb() { verb = ++moment; }
   void next_era() { era = verb = ++moment; }
 
-  Connection connection;
+  PostgresConnection connection;
   Access access = Access::none;
   bool has_tables = false;
   std::map<ObjectId, Area> areas;

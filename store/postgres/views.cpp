@@ -29,7 +29,7 @@ class ViewWriter {
 
   [[nodiscard]] std::string select() const {
     std::vector<std::string> values;
-    for (const Column& column : view_.columns) values.push_back(value_of(column));
+    for (const ViewColumn& column : view_.columns) values.push_back(value_of(column));
     std::string sql = fmt::format("SELECT {}\nFROM({})r", join(values, ",\n"), records());
     for (VariableId id = 0; id < view_.variables.size(); ++id) sql += ",\n" + source_of(id);
     sql += " WHERE length(d)>=" + amount_sql(view_.reach);
@@ -115,9 +115,9 @@ class ViewWriter {
             : fmt::format("read_text({},U&'{}',U&'{}')", bytes_of(cell), borrowed_, meant_));
   }
 
-  [[nodiscard]] std::string value_of(const Column& column) const {
-    if (column.kind == Column::Kind::record_id) return "k";
-    if (column.kind == Column::Kind::subscript) return fmt::format("v{}", column.subscript);
+  [[nodiscard]] std::string value_of(const ViewColumn& column) const {
+    if (column.kind == ViewColumn::Kind::record_id) return "k";
+    if (column.kind == ViewColumn::Kind::subscript) return fmt::format("v{}", column.subscript);
     if (column.conditions.empty()) return value_in(column.cell);
     return fmt::format("CASE WHEN {} THEN {} END", conditions_sql(column.conditions),
                        value_in(column.cell));
@@ -156,8 +156,8 @@ class ViewWriter {
   std::string meant_;
 };
 
-std::string_view type_of(const Column& column) {
-  if (!column.cell.field) return column.kind == Column::Kind::record_id ? "bigint" : "integer";
+std::string_view type_of(const ViewColumn& column) {
+  if (!column.cell.field) return column.kind == ViewColumn::Kind::record_id ? "bigint" : "integer";
   const schema::Element& field = *column.cell.field;
   if (field.is_decimal()) return "numeric";
   if (field.encoding == Encoding::floating) return field.length == 8 ? "double precision" : "real";
@@ -175,7 +175,7 @@ std::string unused_name(const std::string& wanted, const IsTaken& is_taken) {
   return name;
 }
 
-void create_view(Connection& connection, std::string_view owner, const View& view) {
+void create_view(PostgresConnection& connection, std::string_view owner, const View& view) {
   const std::string name = unused_name(view.name, [&](const std::string& candidate) {
     const char* const sql =
         "SELECT FROM pg_class WHERE relnamespace='vsamt'::regnamespace AND relname=$1::text::name";
@@ -183,7 +183,7 @@ void create_view(Connection& connection, std::string_view owner, const View& vie
   });
   std::set<std::string> taken;
   std::vector<std::string> columns;
-  for (const Column& column : view.columns) {
+  for (const ViewColumn& column : view.columns) {
     static const schema::Element none;
     const schema::Element& field = column.cell.field ? *column.cell.field : none;
     const std::string column_name = unused_name(
@@ -202,7 +202,8 @@ void create_view(Connection& connection, std::string_view owner, const View& vie
 
 }  // namespace
 
-void replace_views(Connection& connection, std::string_view owner, const std::vector<View>& views) {
+void replace_views(PostgresConnection& connection, std::string_view owner,
+                   const std::vector<View>& views) {
   const Result old = connection.run(
       "WITH gone AS(DELETE FROM vsamt.vsamt_columns WHERE data_set=$1::text RETURNING *)"
       "SELECT view_name FROM gone WHERE position=1",
@@ -210,7 +211,7 @@ void replace_views(Connection& connection, std::string_view owner, const std::ve
   for (int row = 0; row < old.rows(); ++row) {
     try {
       connection.run_script("DROP VIEW IF EXISTS vsamt." + quoted_name(old.bytes(row)));
-    } catch (const Refusal& refusal) {
+    } catch (const ServerRefusal& refusal) {
       if (refusal.state != "2BP01") throw;
       throw Error(
           fmt::format("{}: its view {} must be made again or dropped, but a view of yours "

@@ -6,7 +6,8 @@
 namespace vsamt::store::postgres {
 
 // See Store::set_views. The views are in the schema vsamt.
-void replace_views(Connection& connection, std::string_view owner, const std::vector<View>& views);
+void replace_views(PostgresConnection& connection, std::string_view owner,
+                   const std::vector<View>& views);
 
 // Creates the functions that the views read fields with.
 extern const char* const field_functions_sql;

@@ -6,7 +6,7 @@
 
 namespace vsamt::store::sqlite {
 
-BlobWriter::BlobWriter(Connection& connection, const std::string& table)
+BlobWriter::BlobWriter(SqliteConnection& connection, const std::string& table)
     : connection_(connection),
       table_(table),
       cursor_(connection, table, "data", BlobCursor::Mode::write),

@@ -11,7 +11,7 @@ namespace vsamt::store::sqlite {
 // refuses it on a table to which a user has added one.
 class BlobWriter {
  public:
-  BlobWriter(Connection& connection, const std::string& table);
+  BlobWriter(SqliteConnection& connection, const std::string& table);
 
   // False if there is no such row.
   [[nodiscard]] bool write(std::uint64_t id, Bytes data);
@@ -26,11 +26,11 @@ class BlobWriter {
  private:
   [[nodiscard]] bool can_write_in_place();
 
-  Connection& connection_;
+  SqliteConnection& connection_;
   std::string table_;
   BlobCursor cursor_;
-  Statement update_;
-  Statement schema_version_;
+  SqlStatement update_;
+  SqlStatement schema_version_;
   std::optional<std::uint64_t> row_;  // Where the cursor stands, if it is open.
   std::optional<std::uint64_t> schema_seen_;
   bool has_index_ = false;

@@ -26,7 +26,7 @@ Bytes without_final_zeros(const PageBytes& bytes) {
 
 }  // namespace
 
-ChecksumBlocks::ChecksumBlocks(Connection& connection, FormatNumber& format)
+ChecksumBlocks::ChecksumBlocks(SqliteConnection& connection, FormatNumber& format)
     : connection_(connection),
       format_(format),
       load_(connection, "SELECT data FROM vsamt_row_checksums WHERE id=?"),

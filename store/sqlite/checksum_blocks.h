@@ -14,7 +14,7 @@ class ChecksumBlocks final : public PageFile {
   // The last four bytes of a full row are the block's own CRC.
   static constexpr std::size_t capacity = page_size / sizeof(Checksum) - 1;
 
-  ChecksumBlocks(Connection& connection, FormatNumber& format);
+  ChecksumBlocks(SqliteConnection& connection, FormatNumber& format);
 
   bool load(PageId id, PageBytes& bytes) override;
   void insert(PageId id, const PageBytes& bytes) override { update(id, bytes); }
@@ -27,12 +27,12 @@ class ChecksumBlocks final : public PageFile {
   [[noreturn]] void report_damage(PageId id) override;
 
  private:
-  Connection& connection_;
+  SqliteConnection& connection_;
   FormatNumber& format_;
-  Statement load_;
-  Statement store_;
-  Statement erase_;
-  Statement highest_;
+  SqlStatement load_;
+  SqlStatement store_;
+  SqlStatement erase_;
+  SqlStatement highest_;
   Buffer row_;
 };
 

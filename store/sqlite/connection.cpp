@@ -13,7 +13,7 @@
 
 namespace vsamt::store::sqlite {
 
-void Connection::open(bool create) {
+void SqliteConnection::open(bool create) {
   pool_page_memory();
   const int flags = SQLITE_OPEN_READWRITE | SQLITE_OPEN_NOMUTEX | SQLITE_OPEN_EXRESCODE |
                     (create ? SQLITE_OPEN_CREATE : 0);
@@ -27,22 +27,22 @@ void Connection::open(bool create) {
               Error::Kind::environment);
 }
 
-void Connection::close() {
+void SqliteConnection::close() {
   close_cursors();
   while (!statements_.empty()) statements_.back()->finalize();
   sqlite3_close(std::exchange(handle_, nullptr));
 }
 
-void Connection::close_cursors() {
+void SqliteConnection::close_cursors() {
   while (!cursors_.empty()) cursors_.back()->close();
 }
 
-void Connection::execute(const std::string& sql) {
+void SqliteConnection::execute(const std::string& sql) {
   const int code = sqlite3_exec(handle_, sql.c_str(), nullptr, nullptr, nullptr);
   if (code != SQLITE_OK) fail(code);
 }
 
-void Connection::fail(int code) {
+void SqliteConnection::fail(int code) {
   last_failure_ = code;
   using Kind = Error::Kind;
   // A failed COMMIT does not record its errno, but nothing since has changed it.
@@ -84,11 +84,11 @@ void Connection::fail(int code) {
   }
 }
 
-void Connection::report_damage(std::string_view what) const {
+void SqliteConnection::report_damage(std::string_view what) const {
   throw Damage(path_, std::string(what));
 }
 
-sqlite3_stmt* Statement::prepared() {
+sqlite3_stmt* SqlStatement::prepared() {
   if (!handle_) {
     const int code = sqlite3_prepare_v3(connection_.handle(), sql_.c_str(), -1,
                                         SQLITE_PREPARE_PERSISTENT, &handle_, nullptr);
@@ -98,28 +98,28 @@ sqlite3_stmt* Statement::prepared() {
   return handle_;
 }
 
-void Statement::finalize() {
+void SqlStatement::finalize() {
   if (!handle_) return;
   sqlite3_finalize(std::exchange(handle_, nullptr));
   std::erase(connection_.statements_, this);
 }
 
-void Statement::bind(int position, std::uint64_t value) {
+void SqlStatement::bind(int position, std::uint64_t value) {
   sqlite3_bind_int64(prepared(), position, static_cast<sqlite3_int64>(value));
 }
 
 // A null pointer would bind NULL.
-void Statement::bind(int position, Bytes value) {
+void SqlStatement::bind(int position, Bytes value) {
   sqlite3_bind_blob64(prepared(), position, value.empty() ? "" : value.data(), value.size(),
                       SQLITE_STATIC);
 }
 
-void Statement::bind(int position, Text text) {
+void SqlStatement::bind(int position, Text text) {
   sqlite3_bind_text64(prepared(), position, text.value.empty() ? "" : text.value.data(),
                       text.value.size(), SQLITE_STATIC, SQLITE_UTF8);
 }
 
-bool Statement::step() {
+bool SqlStatement::step() {
   const int code = sqlite3_step(prepared());
   if (code == SQLITE_ROW) return true;
   reset();
@@ -127,26 +127,29 @@ bool Statement::step() {
   return false;
 }
 
-void Statement::reset() { sqlite3_reset(handle_); }
+void SqlStatement::reset() { sqlite3_reset(handle_); }
 
-bool Statement::is_blob(int column) { return sqlite3_column_type(handle_, column) == SQLITE_BLOB; }
+bool SqlStatement::is_blob(int column) {
+  return sqlite3_column_type(handle_, column) == SQLITE_BLOB;
+}
 
-Bytes Statement::bytes(int column) {
+Bytes SqlStatement::bytes(int column) {
   const auto* data = static_cast<const char*>(sqlite3_column_blob(handle_, column));
   return {data, static_cast<std::size_t>(sqlite3_column_bytes(handle_, column))};
 }
 
-std::uint64_t Statement::number(int column) {
+std::uint64_t SqlStatement::number(int column) {
   return static_cast<std::uint64_t>(sqlite3_column_int64(handle_, column));
 }
 
-std::uint64_t Statement::take_number() {
+std::uint64_t SqlStatement::take_number() {
   const std::uint64_t first = number(0);
   reset();
   return first;
 }
 
-BlobCursor::BlobCursor(Connection& connection, std::string table, const char* column, Mode mode)
+BlobCursor::BlobCursor(SqliteConnection& connection, std::string table, const char* column,
+                       Mode mode)
     : connection_(connection), table_(std::move(table)), column_(column), mode_(mode) {}
 
 bool BlobCursor::seek(std::uint64_t row) {
@@ -164,7 +167,7 @@ bool BlobCursor::seek(std::uint64_t row) {
   }
   // A missing row has no code of its own.
   if (code == SQLITE_ERROR &&
-      !Statement(connection_, "SELECT 1 FROM " + table_ + " WHERE id=?").run(row)) {
+      !SqlStatement(connection_, "SELECT 1 FROM " + table_ + " WHERE id=?").run(row)) {
     return false;
   }
   if (code == SQLITE_ERROR) connection_.report_damage(fmt::format("row {} of {}", row, table_));

@@ -14,16 +14,16 @@ struct sqlite3_stmt;
 // Owners of SQLite's handles, which turn its result codes into Errors.
 namespace vsamt::store::sqlite {
 
-class Statement;
+class SqlStatement;
 class BlobCursor;
 
 // Statements and cursors are bound to it for life, and stay usable when it closes and reopens.
-class Connection {
+class SqliteConnection {
  public:
-  explicit Connection(std::string path) : path_(std::move(path)) {}
-  ~Connection() { close(); }
-  Connection(const Connection&) = delete;
-  Connection& operator=(const Connection&) = delete;
+  explicit SqliteConnection(std::string path) : path_(std::move(path)) {}
+  ~SqliteConnection() { close(); }
+  SqliteConnection(const SqliteConnection&) = delete;
+  SqliteConnection& operator=(const SqliteConnection&) = delete;
 
   void open(bool create);
   void close();
@@ -44,28 +44,28 @@ class Connection {
   [[noreturn]] void report_damage(std::string_view what) const;
 
  private:
-  friend class Statement;
+  friend class SqlStatement;
   friend class BlobCursor;
 
   std::string path_;
   sqlite3* handle_ = nullptr;
   int last_failure_ = 0;
-  std::vector<Statement*> statements_;
+  std::vector<SqlStatement*> statements_;
   std::vector<BlobCursor*> cursors_;
 };
 
 // Prepared at first use. Bound bytes are borrowed until the statement has run.
-class Statement {
+class SqlStatement {
  public:
   struct Text {
     std::string_view value;
   };
 
-  Statement(Connection& connection, std::string sql)
+  SqlStatement(SqliteConnection& connection, std::string sql)
       : connection_(connection), sql_(std::move(sql)) {}
-  ~Statement() { finalize(); }
-  Statement(const Statement&) = delete;
-  Statement& operator=(const Statement&) = delete;
+  ~SqlStatement() { finalize(); }
+  SqlStatement(const SqlStatement&) = delete;
+  SqlStatement& operator=(const SqlStatement&) = delete;
 
   void bind(int position, std::uint64_t value);
   void bind(int position, Bytes value);
@@ -88,12 +88,12 @@ class Statement {
   [[nodiscard]] std::uint64_t take_number();  // The first, and then resets.
 
  private:
-  friend class Connection;
+  friend class SqliteConnection;
 
   sqlite3_stmt* prepared();
   void finalize();
 
-  Connection& connection_;
+  SqliteConnection& connection_;
   std::string sql_;
   sqlite3_stmt* handle_ = nullptr;
 };
@@ -103,7 +103,7 @@ class BlobCursor {
  public:
   enum class Mode { read, write };
 
-  BlobCursor(Connection& connection, std::string table, const char* column, Mode mode);
+  BlobCursor(SqliteConnection& connection, std::string table, const char* column, Mode mode);
   ~BlobCursor() { close(); }
   BlobCursor(const BlobCursor&) = delete;
   BlobCursor& operator=(const BlobCursor&) = delete;
@@ -120,7 +120,7 @@ class BlobCursor {
   void close();
 
  private:
-  Connection& connection_;
+  SqliteConnection& connection_;
   std::string table_;
   const char* column_;
   Mode mode_;

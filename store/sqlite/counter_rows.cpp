@@ -2,7 +2,7 @@
 
 namespace vsamt::store::sqlite {
 
-CounterRows::CounterRows(Connection& connection, RowChecksums& checksums)
+CounterRows::CounterRows(SqliteConnection& connection, RowChecksums& checksums)
     : checksums_(checksums, ChecksumArray::Kind::counters, {}),
       read_(connection, "SELECT value FROM vsamt_counters WHERE id=?"),
       write_(connection, "INSERT OR REPLACE INTO vsamt_counters VALUES(?,?)"),

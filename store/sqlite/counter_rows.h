@@ -12,7 +12,7 @@ namespace vsamt::store::sqlite {
 // Every Counter: read at first use, and written when the transaction flushes.
 class CounterRows {
  public:
-  CounterRows(Connection& connection, RowChecksums& checksums);
+  CounterRows(SqliteConnection& connection, RowChecksums& checksums);
 
   [[nodiscard]] Counter& counter(ObjectId group, unsigned slot);
   void flush();
@@ -42,9 +42,9 @@ class CounterRows {
   };
 
   ChecksumArray checksums_;
-  Statement read_;
-  Statement write_;
-  Statement erase_;
+  SqlStatement read_;
+  SqlStatement write_;
+  SqlStatement erase_;
   std::map<std::uint64_t, Cached> counters_;
   std::vector<Cached*> changed_;
 };

@@ -7,9 +7,9 @@
 namespace vsamt::store::sqlite {
 namespace {
 
-using Text = Statement::Text;
+using Text = SqlStatement::Text;
 
-std::vector<std::string> names_from(Statement& query, std::string_view kind) {
+std::vector<std::string> names_from(SqlStatement& query, std::string_view kind) {
   std::vector<std::string> found;
   for (bool more = query.run(Text{kind}); more; more = query.step()) {
     found.emplace_back(query.bytes());
@@ -19,7 +19,7 @@ std::vector<std::string> names_from(Statement& query, std::string_view kind) {
 
 }  // namespace
 
-NameChecksums::NameChecksums(Connection& connection)
+NameChecksums::NameChecksums(SqliteConnection& connection)
     : get_(connection, "SELECT value FROM vsamt_name_checksums WHERE kind=? AND name=?"),
       names_(connection, "SELECT name FROM vsamt_name_checksums WHERE kind=? ORDER BY name"),
       set_(connection, "INSERT OR REPLACE INTO vsamt_name_checksums VALUES(?,?,?)"),
@@ -41,7 +41,7 @@ void NameChecksums::remove(std::string_view kind, std::string_view name) {
   remove_.run(Text{kind}, Text{name});
 }
 
-DictionaryRows::DictionaryRows(Connection& connection, FormatNumber& format)
+DictionaryRows::DictionaryRows(SqliteConnection& connection, FormatNumber& format)
     : connection_(connection),
       format_(format),
       checksums_(connection),
@@ -84,7 +84,7 @@ void DictionaryRows::remove(std::string_view kind, std::string_view name) {
 }
 
 void DictionaryRows::add_checksums() {
-  Statement entries(connection_, "SELECT kind,name,value FROM vsamt_dictionary");
+  SqlStatement entries(connection_, "SELECT kind,name,value FROM vsamt_dictionary");
   for (bool more = entries.run(); more; more = entries.step()) {
     checksums_.set(entries.bytes(0), entries.bytes(1), checksum_of(entries.bytes(2)));
   }

@@ -12,7 +12,7 @@ namespace vsamt::store::sqlite {
 // The checksums of what has a name rather than a number: dictionary entries and views.
 class NameChecksums {
  public:
-  explicit NameChecksums(Connection& connection);
+  explicit NameChecksums(SqliteConnection& connection);
 
   // 0 if there is none.
   [[nodiscard]] std::uint64_t get(std::string_view kind, std::string_view name);
@@ -21,17 +21,17 @@ class NameChecksums {
   void remove(std::string_view kind, std::string_view name);
 
  private:
-  Statement get_;
-  Statement names_;
-  Statement set_;
-  Statement remove_;
+  SqlStatement get_;
+  SqlStatement names_;
+  SqlStatement set_;
+  SqlStatement remove_;
 };
 
 // The dictionary. A read throws Damage unless the entries and their checksums agree, on what is
 // absent too.
 class DictionaryRows {
  public:
-  DictionaryRows(Connection& connection, FormatNumber& format);
+  DictionaryRows(SqliteConnection& connection, FormatNumber& format);
 
   [[nodiscard]] std::optional<Buffer> get(std::string_view kind, std::string_view name);
   [[nodiscard]] std::vector<std::string> names(std::string_view kind);
@@ -44,13 +44,13 @@ class DictionaryRows {
   [[nodiscard]] NameChecksums& checksums() { return checksums_; }
 
  private:
-  Connection& connection_;
+  SqliteConnection& connection_;
   FormatNumber& format_;
   NameChecksums checksums_;
-  Statement get_;
-  Statement names_;
-  Statement put_;
-  Statement remove_;
+  SqlStatement get_;
+  SqlStatement names_;
+  SqlStatement put_;
+  SqlStatement remove_;
 };
 
 }  // namespace vsamt::store::sqlite

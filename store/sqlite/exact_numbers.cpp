@@ -154,7 +154,7 @@ bool fits_real(const Decimal& value) {
   return units < limit;
 }
 
-Shared ExactNumbers::install(Connection& connection) {
+Shared ExactNumbers::install(SqliteConnection& connection) {
   const auto numbers = std::make_shared<ExactNumbers>(connection);
   constexpr int flags = SQLITE_UTF8 | SQLITE_INNOCUOUS | SQLITE_DETERMINISTIC;
   int code =

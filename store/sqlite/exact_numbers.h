@@ -28,10 +28,10 @@ class ExactNumbers {
  public:
   // Gives the connection a sum() that is exact, and vsamt_exact(TEXT), which yields the number
   // or its stand-in.
-  [[nodiscard]] static std::shared_ptr<ExactNumbers> install(Connection& connection);
+  [[nodiscard]] static std::shared_ptr<ExactNumbers> install(SqliteConnection& connection);
 
   // Use `install`.
-  explicit ExactNumbers(Connection& connection) : connection_(connection) {}
+  explicit ExactNumbers(SqliteConnection& connection) : connection_(connection) {}
 
   // Chooses stand-ins for all the values that a query may compare.
   void rank(std::vector<schema::Decimal> values);
@@ -53,7 +53,7 @@ class ExactNumbers {
   [[nodiscard]] double sqlite_real(const std::string& text);
   [[nodiscard]] double take_stand_in(const std::string& text, double lowest);
 
-  Connection& connection_;
+  SqliteConnection& connection_;
   std::unique_ptr<sqlite3_stmt, int (*)(sqlite3_stmt*)> cast_{nullptr, nullptr};
   std::unordered_map<std::string, double> stand_ins_;
   std::unordered_map<double, const std::string*> decimals_;

@@ -23,9 +23,9 @@ using Grade = Flaw::Grade;
 
 const char* const file_subject = "the file";
 
-std::vector<std::string> column_of(Connection& connection, const std::string& sql) {
+std::vector<std::string> column_of(SqliteConnection& connection, const std::string& sql) {
   std::vector<std::string> values;
-  Statement statement(connection, sql);
+  SqlStatement statement(connection, sql);
   for (bool more = statement.run(); more; more = statement.step()) {
     values.emplace_back(statement.bytes());
   }
@@ -43,7 +43,7 @@ struct Unowned {
   std::vector<std::string> ranges;
 };
 
-std::vector<Unowned> unowned_rows(Connection& connection, const Inventory& inventory) {
+std::vector<Unowned> unowned_rows(SqliteConnection& connection, const Inventory& inventory) {
   // By table, the first and last row id of each object.
   std::map<std::string, std::map<std::uint64_t, std::uint64_t>> owned;
   for (const std::string& table : own_tables(connection)) {
@@ -52,8 +52,9 @@ std::vector<Unowned> unowned_rows(Connection& connection, const Inventory& inven
   owned["vsamt_pages"];
   owned["vsamt_counters"][0] = counters_per_group - 1;  // The store's own.
   for (const ObjectId table : inventory.tables) {
-    const Shelf shelf(table);
-    if (owned.contains(shelf.name)) owned[shelf.name][shelf.base + 1] = shelf.last;
+    const SharedTable shared_table(table);
+    if (owned.contains(shared_table.name))
+      owned[shared_table.name][shared_table.base + 1] = shared_table.last;
   }
   for (const Inventory::IndexItem& index : inventory.indexes) {
     owned["vsamt_pages"][raw(page_of(raw(index.id), 0))] =
@@ -79,7 +80,7 @@ std::vector<Unowned> unowned_rows(Connection& connection, const Inventory& inven
   return unowned;
 }
 
-std::uint64_t count_rows(Connection& connection, const std::string& table,
+std::uint64_t count_rows(SqliteConnection& connection, const std::string& table,
                          const std::string& condition) {
   return number_from(connection, fmt::format("SELECT count(*)FROM {} WHERE {}", table, condition));
 }
@@ -96,7 +97,7 @@ std::vector<std::uint64_t> highest_ids(const Inventory& inventory) {
   return highest;
 }
 
-std::vector<std::size_t> lagging_id_counters(Connection& connection,
+std::vector<std::size_t> lagging_id_counters(SqliteConnection& connection,
                                              const std::vector<std::uint64_t>& highest) {
   std::vector<std::size_t> slots;
   for (std::size_t slot = 0; slot < highest.size(); ++slot) {
@@ -107,7 +108,7 @@ std::vector<std::size_t> lagging_id_counters(Connection& connection,
 }
 
 // FNV-1a, which any one changed byte changes.
-std::uint64_t checksum_of_rows(Connection& connection) {
+std::uint64_t checksum_of_rows(SqliteConnection& connection) {
   constexpr std::uint64_t prime = 0x100000001B3;
   std::uint64_t sum = 0xCBF29CE484222325;
   for (const std::string& table : own_tables(connection)) {
@@ -115,8 +116,8 @@ std::uint64_t checksum_of_rows(Connection& connection) {
         column_of(connection, fmt::format(R"sql(SELECT printf('ifnull("%w",0)',name))sql"
                                           "FROM pragma_table_info('{}')ORDER BY cid",
                                           table));
-    Statement rows(connection, fmt::format("SELECT CAST({}||';' AS BLOB)FROM {} NOT INDEXED",
-                                           join(columns, "||','||"), table));
+    SqlStatement rows(connection, fmt::format("SELECT CAST({}||';' AS BLOB)FROM {} NOT INDEXED",
+                                              join(columns, "||','||"), table));
     for (bool more = rows.run(); more; more = rows.step()) {
       for (const char byte : rows.bytes()) sum = (sum ^ static_cast<std::uint8_t>(byte)) * prime;
     }
@@ -125,7 +126,7 @@ std::uint64_t checksum_of_rows(Connection& connection) {
 }
 
 // A backup of format 1 has no other checksums.
-void check_checksum(Connection& connection, CheckReport& report) {
+void check_checksum(SqliteConnection& connection, CheckReport& report) {
   const bool has_log = column_of(connection, "PRAGMA journal_mode").at(0) == "wal";
   if (has_log || !is_defined(connection, "vsamt_checksum")) return;
   if (number_from(connection, "SELECT * FROM vsamt_checksum") == checksum_of_rows(connection))
@@ -135,7 +136,7 @@ void check_checksum(Connection& connection, CheckReport& report) {
 }
 
 // SQLite takes an unknown version to mean that the file is only to be read.
-void check_write_version(Connection& connection, CheckReport& report) {
+void check_write_version(SqliteConnection& connection, CheckReport& report) {
   constexpr int write_version_byte = 18;
   constexpr std::uint8_t newest_version = 2;
   sqlite3_file* file = nullptr;
@@ -146,12 +147,12 @@ void check_write_version(Connection& connection, CheckReport& report) {
   report.add(Grade::beyond_rebuild, file_subject, "its header is damaged, so it cannot be written");
 }
 
-bool views_are_sound(Connection& connection, NameChecksums& names, CheckReport& report) {
+bool views_are_sound(SqliteConnection& connection, NameChecksums& names, CheckReport& report) {
   return report.attempt(Grade::rebuildable, "the views", [&] { verify_views(connection, names); });
 }
 
 // This finds an object's first wrong checksum. The engine's audit then names each record.
-void check_objects(Connection& connection, PageFile& pages, RowChecksums& rows,
+void check_objects(SqliteConnection& connection, PageFile& pages, RowChecksums& rows,
                    const Inventory& inventory, CheckReport& report) {
   using ArrayKind = ChecksumArray::Kind;
   const auto verify = [&](ArrayKind kind, ObjectId id, Grade grade, const std::string& subject) {
@@ -174,7 +175,7 @@ void check_objects(Connection& connection, PageFile& pages, RowChecksums& rows,
   }
 }
 
-void check_definitions(Connection& connection, CheckReport& report) {
+void check_definitions(SqliteConnection& connection, CheckReport& report) {
   verify_table_definitions(connection);
   for (const std::string& table : own_tables(connection)) {
     for (const char* verb : guarded_verbs) {
@@ -192,7 +193,8 @@ void check_definitions(Connection& connection, CheckReport& report) {
   }
 }
 
-void check_ownership(Connection& connection, const Inventory& inventory, CheckReport& report) {
+void check_ownership(SqliteConnection& connection, const Inventory& inventory,
+                     CheckReport& report) {
   for (const Unowned& unowned : unowned_rows(connection, inventory)) {
     std::uint64_t rows = 0;
     for (const std::string& range : unowned.ranges) {
@@ -212,10 +214,10 @@ void check_ownership(Connection& connection, const Inventory& inventory, CheckRe
 
 }  // namespace
 
-void check_file(Connection& connection, PageFile& pages, NameChecksums& names, RowChecksums& rows,
-                const Inventory& inventory, CheckReport& report) {
+void check_file(SqliteConnection& connection, PageFile& pages, NameChecksums& names,
+                RowChecksums& rows, const Inventory& inventory, CheckReport& report) {
   report.attempt(Grade::beyond_rebuild, file_subject, [&] {
-    Statement integrity(connection, "PRAGMA integrity_check(20)");
+    SqlStatement integrity(connection, "PRAGMA integrity_check(20)");
     for (bool more = integrity.run(); more; more = integrity.step()) {
       for (const std::string_view line : split(integrity.bytes(), '\n')) {
         if (line == "ok" || line.starts_with("***")) continue;
@@ -233,12 +235,13 @@ void check_file(Connection& connection, PageFile& pages, NameChecksums& names, R
   });
 }
 
-void store_checksum(Connection& connection) {
+void store_checksum(SqliteConnection& connection) {
   connection.execute("CREATE TABLE vsamt_checksum(value INTEGER)");
-  Statement(connection, "INSERT INTO vsamt_checksum VALUES(?)").run(checksum_of_rows(connection));
+  SqlStatement(connection, "INSERT INTO vsamt_checksum VALUES(?)")
+      .run(checksum_of_rows(connection));
 }
 
-void keep_only_in_file(Connection& connection, NameChecksums& names, RowChecksums& rows,
+void keep_only_in_file(SqliteConnection& connection, NameChecksums& names, RowChecksums& rows,
                        const Inventory& inventory) {
   create_format(connection);
   for (const Unowned& unowned : unowned_rows(connection, inventory)) {
@@ -249,7 +252,7 @@ void keep_only_in_file(Connection& connection, NameChecksums& names, RowChecksum
   erase_wrong_counters(connection, rows);
   const std::vector<std::uint64_t> highest = highest_ids(inventory);
   for (const std::uint64_t slot : lagging_id_counters(connection, highest)) {
-    Statement(connection, "INSERT OR REPLACE INTO vsamt_counters VALUES(?,?)")
+    SqlStatement(connection, "INSERT OR REPLACE INTO vsamt_counters VALUES(?,?)")
         .run(slot, highest[slot]);
   }
   accept_rows(connection, rows);

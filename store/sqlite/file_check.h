@@ -8,13 +8,13 @@
 // Store::verify and Store::keep_only, for a file to which every cache has been flushed.
 namespace vsamt::store::sqlite {
 
-void check_file(Connection& connection, PageFile& pages, NameChecksums& names, RowChecksums& rows,
-                const Inventory& inventory, CheckReport& report);
+void check_file(SqliteConnection& connection, PageFile& pages, NameChecksums& names,
+                RowChecksums& rows, const Inventory& inventory, CheckReport& report);
 
 // Stores one checksum over all rows, which check_file verifies for as long as the file has no log.
-void store_checksum(Connection& connection);
+void store_checksum(SqliteConnection& connection);
 
-void keep_only_in_file(Connection& connection, NameChecksums& names, RowChecksums& rows,
+void keep_only_in_file(SqliteConnection& connection, NameChecksums& names, RowChecksums& rows,
                        const Inventory& inventory);
 
 }  // namespace vsamt::store::sqlite

@@ -51,29 +51,30 @@ std::string_view definition_of_table(std::string_view name) {
 
 }  // namespace
 
-std::uint64_t number_from(Connection& connection, const std::string& sql) {
-  Statement statement(connection, sql);
+std::uint64_t number_from(SqliteConnection& connection, const std::string& sql) {
+  SqlStatement statement(connection, sql);
   return statement.run() ? statement.take_number() : 0;
 }
 
-void create_guarded(Connection& connection, const std::string& table) {
+void create_guarded(SqliteConnection& connection, const std::string& table) {
   connection.execute(
       fmt::format("CREATE TABLE IF NOT EXISTS {}{}", table, definition_of_table(table)));
   guard(connection, table);
 }
 
-std::vector<std::string> own_tables(Connection& connection) {
+std::vector<std::string> own_tables(SqliteConnection& connection) {
   std::vector<std::string> names;
-  Statement tables(connection, "SELECT name FROM sqlite_schema WHERE type='table' ORDER BY name");
+  SqlStatement tables(connection,
+                      "SELECT name FROM sqlite_schema WHERE type='table' ORDER BY name");
   for (bool more = tables.run(); more; more = tables.step()) {
     if (!definition_of_table(tables.bytes()).empty()) names.emplace_back(tables.bytes());
   }
   return names;
 }
 
-void verify_table_definitions(Connection& connection) {
+void verify_table_definitions(SqliteConnection& connection) {
   std::set<std::uint64_t> root_pages;
-  Statement tables(connection, "SELECT name,rootpage,sql FROM sqlite_schema WHERE type='table'");
+  SqlStatement tables(connection, "SELECT name,rootpage,sql FROM sqlite_schema WHERE type='table'");
   for (bool more = tables.run(); more; more = tables.step()) {
     const Bytes name = tables.bytes(0);
     const std::string_view definition = definition_of_table(name);
@@ -85,14 +86,14 @@ void verify_table_definitions(Connection& connection) {
   }
 }
 
-bool is_defined(Connection& connection, std::string_view name) {
-  return Statement(connection, "SELECT 1 FROM sqlite_schema WHERE name=? COLLATE NOCASE")
-      .run(Statement::Text{name});
+bool is_defined(SqliteConnection& connection, std::string_view name) {
+  return SqlStatement(connection, "SELECT 1 FROM sqlite_schema WHERE name=? COLLATE NOCASE")
+      .run(SqlStatement::Text{name});
 }
 
-bool has_users_index(Connection& connection, std::string_view table) {
-  return Statement(connection, "SELECT 1 FROM sqlite_schema WHERE type='index' AND tbl_name=?")
-      .run(Statement::Text{table});
+bool has_users_index(SqliteConnection& connection, std::string_view table) {
+  return SqlStatement(connection, "SELECT 1 FROM sqlite_schema WHERE type='index' AND tbl_name=?")
+      .run(SqlStatement::Text{table});
 }
 
 std::string quoted_name(std::string_view name) {
@@ -101,7 +102,7 @@ std::string quoted_name(std::string_view name) {
   return text + '"';
 }
 
-void guard(Connection& connection, const std::string& table) {
+void guard(SqliteConnection& connection, const std::string& table) {
   std::string sql;
   for (const char* verb : guarded_verbs) {
     sql += fmt::format(
@@ -112,7 +113,7 @@ void guard(Connection& connection, const std::string& table) {
   connection.execute(sql);
 }
 
-bool has_format(Connection& connection) {
+bool has_format(SqliteConnection& connection) {
   const std::uint64_t id = number_from(connection, "PRAGMA application_id");
   if (id == 0 && number_from(connection, "PRAGMA schema_version") == 0) return false;
   if (id != application_id) {
@@ -135,9 +136,9 @@ bool FormatNumber::has_checksums() {
   return *number_ != oldest_format;
 }
 
-void prepare_for_writing(Connection& connection) {
+void prepare_for_writing(SqliteConnection& connection) {
   connection.execute(fmt::format("PRAGMA page_size={}", file_page_size));
-  Statement mode(connection, "PRAGMA journal_mode=WAL");
+  SqlStatement mode(connection, "PRAGMA journal_mode=WAL");
   if (!mode.run() || mode.bytes() != "wal") {
     throw Error(connection.path() +
                     ": this file system cannot hold a write-ahead log; "
@@ -147,7 +148,7 @@ void prepare_for_writing(Connection& connection) {
   mode.step();  // The change is written, and may fail, only after the answer.
 }
 
-void create_format(Connection& connection) {
+void create_format(SqliteConnection& connection) {
   connection.execute(fmt::format("PRAGMA application_id={};PRAGMA user_version={}", application_id,
                                  format_version));
   for (const OwnTable& table : named_tables) {
@@ -155,13 +156,13 @@ void create_format(Connection& connection) {
   }
 }
 
-Shelf::Shelf(ObjectId table)
-    : name(fmt::format("{}{}", shelf_prefix, raw(table) % shelf_count)),
+SharedTable::SharedTable(ObjectId table)
+    : name(fmt::format("{}{}", shelf_prefix, raw(table) % shared_table_count)),
       base(base_of(table)),
       last(base + (std::uint64_t{1} << serial_bits) - 1) {}
 
-void create_shelf(Connection& connection, const Shelf& shelf) {
-  create_guarded(connection, shelf.name);
+void create_shared_table(SqliteConnection& connection, const SharedTable& shared_table) {
+  create_guarded(connection, shared_table.name);
 }
 
 }  // namespace vsamt::store::sqlite

@@ -73,7 +73,7 @@ class GatheredLog : sqlite3_io_methods {
 
 }  // namespace
 
-void commit_with_gathered_writes(Connection& connection, Statement& commit) {
+void commit_with_gathered_writes(SqliteConnection& connection, SqlStatement& commit) {
   sqlite3_file* database = nullptr;
   sqlite3_file* log = nullptr;
   sqlite3_file_control(connection.handle(), "main", SQLITE_FCNTL_FILE_POINTER, &database);

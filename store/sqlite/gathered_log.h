@@ -9,6 +9,6 @@ namespace vsamt::store::sqlite {
 //
 // The connection must sync each commit: the sync sends what is left, and reports its failure,
 // before SQLite lets anyone see the transaction.
-void commit_with_gathered_writes(Connection& connection, Statement& commit);
+void commit_with_gathered_writes(SqliteConnection& connection, SqlStatement& commit);
 
 }  // namespace vsamt::store::sqlite

@@ -8,7 +8,7 @@ namespace vsamt::store::sqlite {
 // does once the catalog is large. A job needs neither, so this has SQLite pass them over.
 class LazySchema {
  public:
-  explicit LazySchema(Connection& connection) : connection_(connection) {}
+  explicit LazySchema(SqliteConnection& connection) : connection_(connection) {}
 
   // On a new connection, before any statement that needs the schema.
   void load_tables();
@@ -17,7 +17,7 @@ class LazySchema {
   void complete();
 
  private:
-  Connection& connection_;
+  SqliteConnection& connection_;
   bool is_partial_ = false;
 };
 

@@ -17,7 +17,7 @@ namespace vsamt::store::sqlite {
 namespace {
 
 constexpr int users_byte = 0;
-constexpr int turn_byte = 1;
+constexpr int writer_byte = 1;
 constexpr off_t name_bytes = 128;
 
 }  // namespace
@@ -73,32 +73,32 @@ std::string LockFile::signer_of(off_t slot) const {
   return pread(file_.descriptor(), name, sizeof name - 1, slot * name_bytes) > 0 ? name : "";
 }
 
-bool LockFile::get_turn_in_time() {
-  if (has_turn_) return true;
+bool LockFile::lock_for_writing_in_time() {
+  if (has_writer_lock_) return true;
   if (!file_.is_open()) {
     const std::string& subject = may_write(database_) ? path_ : database_;
     errno = open_errno_;
     throw system_error(subject, "write it");
   }
-  has_turn_ = lock_in_time({turn_byte}, Mode::exclusive);
-  if (has_turn_) sign(0);
-  return has_turn_;
+  has_writer_lock_ = lock_in_time({writer_byte}, Mode::exclusive);
+  if (has_writer_lock_) sign(0);
+  return has_writer_lock_;
 }
 
-void LockFile::take_turn() {
-  if (get_turn_in_time()) return;
+void LockFile::lock_for_writing() {
+  if (lock_for_writing_in_time()) return;
   throw Error(fmt::format("{}: another job is updating the database and did not end within {} s{}; "
                           "run this one later, or raise VSAMT_WAIT",
                           database_, wait_.count() / 1000, held_by(signer_of(0))),
               Error::Kind::busy);
 }
 
-void LockFile::release_turn() {
-  if (std::exchange(has_turn_, false)) file_.unlock({turn_byte});
+void LockFile::unlock_for_writing() {
+  if (std::exchange(has_writer_lock_, false)) file_.unlock({writer_byte});
 }
 
 void LockFile::wait_to_be_sole_user() {
-  if (!get_turn_in_time() || !lock_in_time({users_byte}, Mode::exclusive)) {
+  if (!lock_for_writing_in_time() || !lock_in_time({users_byte}, Mode::exclusive)) {
     throw Error(database_ + ": jobs are using the database in local mode; let them end first",
                 Error::Kind::busy);
   }

@@ -24,8 +24,8 @@ class LockFile {
   LockFile& operator=(const LockFile&) = delete;
 
   // Throws Error of kind `busy` if the wait runs out.
-  void take_turn();
-  void release_turn();
+  void lock_for_writing();
+  void unlock_for_writing();
 
   // If there is no other user, returns true and keeps newcomers waiting from now on.
   [[nodiscard]] bool become_sole_user();
@@ -48,7 +48,7 @@ class LockFile {
   using Mode = RangeLocks::Mode;
 
   [[nodiscard]] bool join();
-  [[nodiscard]] bool get_turn_in_time();
+  [[nodiscard]] bool lock_for_writing_in_time();
 
   std::string database_;
   std::string path_;
@@ -56,7 +56,7 @@ class LockFile {
   std::string user_;
   RangeLocks file_;
   int open_errno_ = 0;
-  bool has_turn_ = false;
+  bool has_writer_lock_ = false;
 };
 
 }  // namespace vsamt::store::sqlite

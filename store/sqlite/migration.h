@@ -11,7 +11,7 @@ namespace vsamt::store::sqlite {
 // that grows with the data belongs in `before_commit`, a little at a time.
 class Migration {
  public:
-  Migration(Connection& connection, LazySchema& schema, FormatNumber& format,
+  Migration(SqliteConnection& connection, LazySchema& schema, FormatNumber& format,
             DictionaryRows& dictionary, RowChecksums& checksums)
       : connection_(connection),
         schema_(schema),
@@ -26,7 +26,7 @@ class Migration {
   void before_commit();
 
  private:
-  Connection& connection_;
+  SqliteConnection& connection_;
   LazySchema& schema_;
   FormatNumber& format_;
   DictionaryRows& dictionary_;

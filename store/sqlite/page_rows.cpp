@@ -8,7 +8,7 @@ Bytes whole_page(const PageBytes& bytes) { return {bytes.data(), page_size}; }
 
 }  // namespace
 
-PageRows::PageRows(Connection& connection, RowChecksums& checksums)
+PageRows::PageRows(SqliteConnection& connection, RowChecksums& checksums)
     : connection_(connection),
       checksums_(checksums),
       reader_(connection, "vsamt_pages", "data", BlobCursor::Mode::read),

@@ -9,7 +9,7 @@ namespace vsamt::store::sqlite {
 // Index pages as rows of one table, each with its checksum.
 class PageRows final : public PageFile {
  public:
-  PageRows(Connection& connection, RowChecksums& checksums);
+  PageRows(SqliteConnection& connection, RowChecksums& checksums);
 
   bool load(PageId id, PageBytes& bytes) override;
   void insert(PageId id, const PageBytes& bytes) override;
@@ -23,13 +23,13 @@ class PageRows final : public PageFile {
  private:
   [[nodiscard]] ChecksumArray checksums_of(PageId id) const;
 
-  Connection& connection_;
+  SqliteConnection& connection_;
   RowChecksums& checksums_;
   BlobCursor reader_;
   BlobWriter writer_;
-  Statement insert_;
-  Statement erase_;
-  Statement highest_;
+  SqlStatement insert_;
+  SqlStatement erase_;
+  SqlStatement highest_;
 };
 
 }  // namespace vsamt::store::sqlite

@@ -32,7 +32,7 @@ std::string_view text_at(sqlite3_stmt* row, int column) {
 
 class Query {
  public:
-  explicit Query(Connection& connection)
+  explicit Query(SqliteConnection& connection)
       : connection_(connection), numbers_(ExactNumbers::install(connection)) {}
   Query(const Query&) = delete;
   Query& operator=(const Query&) = delete;
@@ -174,10 +174,10 @@ class Query {
   // Makes a temporary twin of a view, which hides it. The twin passes the exact text of each
   // wide number to `function`.
   void shadow(const std::string& view, std::string_view function) {
-    Statement twin(
+    SqlStatement twin(
         connection_,
         "SELECT 'CREATE TEMP'||substr(replace(sql,?,?),7)FROM main.sqlite_schema WHERE name=?");
-    using Text = Statement::Text;
+    using Text = SqlStatement::Text;
     if (!twin.run(Text{exact_marker}, Text{function}, Text{view})) return;
     const std::string drop = "DROP VIEW IF EXISTS temp." + quoted_name(view) + ";";
     const std::string sql = drop + std::string(twin.bytes());
@@ -286,7 +286,7 @@ class Query {
     }
   }
 
-  Connection& connection_;
+  SqliteConnection& connection_;
   std::shared_ptr<ExactNumbers> numbers_;
   std::set<ColumnName> read_;
   std::map<std::string, RealFormat> formats_;
@@ -297,7 +297,7 @@ class Query {
 
 }  // namespace
 
-void run_query(Connection& connection, std::string_view sql, RowSink& sink) {
+void run_query(SqliteConnection& connection, std::string_view sql, RowSink& sink) {
   Query(connection).run(sql, sink);
 }
 

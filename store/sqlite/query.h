@@ -8,6 +8,6 @@
 namespace vsamt::store::sqlite {
 
 // See Store::query.
-void run_query(Connection& connection, std::string_view sql, RowSink& sink);
+void run_query(SqliteConnection& connection, std::string_view sql, RowSink& sink);
 
 }  // namespace vsamt::store::sqlite

@@ -28,11 +28,11 @@ bool may_name(std::string_view sql, std::string_view name) {
 }
 
 // A query may reach records through our views, through a user's own, or by their SQL table.
-std::set<ObjectId> tables_read_by(Connection& connection, NameChecksums& names, RowChecksums& rows,
-                                  std::string_view query) {
+std::set<ObjectId> tables_read_by(SqliteConnection& connection, NameChecksums& names,
+                                  RowChecksums& rows, std::string_view query) {
   std::map<std::string, ObjectId> our_views;
   std::map<std::string, std::string> users_views;
-  Statement views(connection, "SELECT name,sql FROM sqlite_schema WHERE type='view'");
+  SqlStatement views(connection, "SELECT name,sql FROM sqlite_schema WHERE type='view'");
   for (bool more = views.run(); more; more = views.step()) {
     const std::string name(views.bytes(0));
     const std::optional<ObjectId> table = names.get(view_checksum_kind, name) == no_checksum
@@ -62,31 +62,31 @@ std::set<ObjectId> tables_read_by(Connection& connection, NameChecksums& names, 
   }
   if (sql.find("vsamt_records_") == std::string::npos) return tables;
   for (const ObjectId table : rows.tables()) {
-    if (may_name(sql, Shelf(table).name)) tables.insert(table);
+    if (may_name(sql, SharedTable(table).name)) tables.insert(table);
   }
   return tables;
 }
 
 // SQLite may answer from a user's index, which has no checksums, instead of from the rows.
-void verify_users_indexes(Connection& connection, const std::string& table) {
+void verify_users_indexes(SqliteConnection& connection, const std::string& table) {
   if (!has_users_index(connection, table)) return;
-  Statement result(connection, "PRAGMA integrity_check(" + table + ")");
+  SqlStatement result(connection, "PRAGMA integrity_check(" + table + ")");
   if (result.run() && result.bytes() == "ok") return;
   connection.report_damage("an index that was added to " + table + " does not match its rows");
 }
 
 }  // namespace
 
-void verify_for_query(Connection& connection, NameChecksums& names, RowChecksums& rows,
+void verify_for_query(SqliteConnection& connection, NameChecksums& names, RowChecksums& rows,
                       std::string_view sql) {
   verify_table_definitions(connection);
   verify_views(connection, names);
   std::set<std::string> shelves;
   for (const ObjectId table : tables_read_by(connection, names, rows, sql)) {
     verify_rows(connection, rows, ChecksumArray::Kind::data, table);
-    shelves.insert(Shelf(table).name);
+    shelves.insert(SharedTable(table).name);
   }
-  for (const std::string& shelf : shelves) verify_users_indexes(connection, shelf);
+  for (const std::string& shared_table : shelves) verify_users_indexes(connection, shared_table);
 }
 
 }  // namespace vsamt::store::sqlite

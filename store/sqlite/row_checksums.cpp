@@ -19,11 +19,11 @@ constexpr std::string_view progress_name = "checksums";
 
 std::string RowPlace::table_name() const {
   if (table == counters) return "vsamt_counters";
-  return table == pages ? "vsamt_pages" : Shelf(ObjectId{table - first_shelf}).name;
+  return table == pages ? "vsamt_pages" : SharedTable(ObjectId{table - first_shelf}).name;
 }
 
-RowChecksums::RowChecksums(Connection& connection, FormatNumber& format, DictionaryRows& dictionary,
-                           std::size_t cache_bytes)
+RowChecksums::RowChecksums(SqliteConnection& connection, FormatNumber& format,
+                           DictionaryRows& dictionary, std::size_t cache_bytes)
     : connection_(connection),
       format_(format),
       dictionary_(dictionary),
@@ -93,7 +93,8 @@ void ChecksumArray::clear() { all_.cache_.erase_range(id_of(0), id_of(highest_bl
 RowPlace ChecksumArray::place_of(std::uint64_t number) const {
   if (kind_ == Kind::counters) return {RowPlace::counters, number};
   if (kind_ == Kind::index) return {RowPlace::pages, raw(page_of(raw(object_), number))};
-  return {RowPlace::first_shelf + raw(object_) % shelf_count, Shelf::base_of(object_) + number};
+  return {RowPlace::first_shelf + raw(object_) % shared_table_count,
+          SharedTable::base_of(object_) + number};
 }
 
 void ChecksumArray::fail(std::uint64_t number, std::string_view how) const {

@@ -25,7 +25,7 @@ struct RowPlace {
   static constexpr std::uint32_t counters = 0;
   static constexpr std::uint32_t pages = 1;
   static constexpr std::uint32_t first_shelf = 2;
-  static constexpr std::uint32_t end = first_shelf + shelf_count;
+  static constexpr std::uint32_t end = first_shelf + shared_table_count;
 
   std::uint32_t table = counters;
   std::uint64_t id = 0;
@@ -38,7 +38,7 @@ struct RowPlace {
 // The cache that all arrays share.
 class RowChecksums {
  public:
-  RowChecksums(Connection& connection, FormatNumber& format, DictionaryRows& dictionary,
+  RowChecksums(SqliteConnection& connection, FormatNumber& format, DictionaryRows& dictionary,
                std::size_t cache_bytes);
 
   // From here on, a row may still be without its checksum.
@@ -72,7 +72,7 @@ class RowChecksums {
   }
   [[nodiscard]] Shortcut find_block(PageId id);
 
-  Connection& connection_;
+  SqliteConnection& connection_;
   FormatNumber& format_;
   DictionaryRows& dictionary_;
   ChecksumBlocks blocks_;

@@ -14,7 +14,7 @@ using ArrayKind = ChecksumArray::Kind;
 // The rows of one SQL table in a range of ids, in their order.
 class RowScan {
  public:
-  RowScan(Connection& connection, RowPlace first, std::uint64_t last_id)
+  RowScan(SqliteConnection& connection, RowPlace first, std::uint64_t last_id)
       : table_(first.table),
         rows_(connection,
               "SELECT*FROM " + first.table_name() + " WHERE id BETWEEN ? AND ? ORDER BY id") {
@@ -40,7 +40,7 @@ class RowScan {
     return is_counter() ? ArrayKind::counters : is_record() ? ArrayKind::data : ArrayKind::index;
   }
   [[nodiscard]] ObjectId object() {
-    if (is_record()) return Shelf::table_at(table_ - RowPlace::first_shelf, id());
+    if (is_record()) return SharedTable::table_at(table_ - RowPlace::first_shelf, id());
     return ObjectId{static_cast<std::uint32_t>(id() >> page_number_bits)};
   }
 
@@ -48,7 +48,7 @@ class RowScan {
   [[nodiscard]] bool is_counter() const { return table_ == RowPlace::counters; }
 
   std::uint32_t table_;
-  Statement rows_;
+  SqlStatement rows_;
 };
 
 // A checksum that is already there came with a write, and may be the only sign of later damage.
@@ -64,8 +64,8 @@ void convert_row(RowScan& row, RowChecksums& checksums) {
 
 }  // namespace
 
-std::uint64_t verify_rows(Connection& connection, RowChecksums& checksums, ChecksumArray::Kind kind,
-                          ObjectId object) {
+std::uint64_t verify_rows(SqliteConnection& connection, RowChecksums& checksums,
+                          ChecksumArray::Kind kind, ObjectId object) {
   constexpr std::uint64_t end = ChecksumArray::highest_number + 1;
   ChecksumArray array(checksums, kind, object);
   ChecksumArray links(checksums, ArrayKind::links, object);
@@ -86,7 +86,7 @@ std::uint64_t verify_rows(Connection& connection, RowChecksums& checksums, Check
   return unconverted;
 }
 
-void convert_rows(Connection& connection, RowChecksums& checksums, std::uint64_t most_bytes) {
+void convert_rows(SqliteConnection& connection, RowChecksums& checksums, std::uint64_t most_bytes) {
   constexpr std::size_t cost_of_a_row = 100;  // As much work as reading so many bytes.
   RowPlace place = checksums.first_unconverted();
   if (place.table == RowPlace::end) return;
@@ -106,7 +106,7 @@ void convert_rows(Connection& connection, RowChecksums& checksums, std::uint64_t
   checksums.flush();
 }
 
-void erase_wrong_counters(Connection& connection, RowChecksums& checksums) {
+void erase_wrong_counters(SqliteConnection& connection, RowChecksums& checksums) {
   ChecksumArray array(checksums, ArrayKind::counters, {});
   std::string sql;
   for (RowScan row(connection, {}, ChecksumArray::highest_number); row.next();) {
@@ -121,10 +121,11 @@ void erase_wrong_counters(Connection& connection, RowChecksums& checksums) {
   connection.execute(sql);
 }
 
-void accept_rows(Connection& connection, RowChecksums& checksums) {
-  for (RowPlace shelf{RowPlace::first_shelf}; shelf.table != RowPlace::end; ++shelf.table) {
-    if (!is_defined(connection, shelf.table_name())) continue;
-    connection.execute("UPDATE " + shelf.table_name() +
+void accept_rows(SqliteConnection& connection, RowChecksums& checksums) {
+  for (RowPlace shared_table{RowPlace::first_shelf}; shared_table.table != RowPlace::end;
+       ++shared_table.table) {
+    if (!is_defined(connection, shared_table.table_name())) continue;
+    connection.execute("UPDATE " + shared_table.table_name() +
                        " SET data=CAST(data AS BLOB)WHERE typeof(data)='text'");
   }
   checksums.clear();

@@ -31,24 +31,24 @@ void read_whole(BlobCursor& cursor, Buffer& target) {
 
 }  // namespace
 
-RowTable::RowTable(Connection& connection, RowChecksums& checksums, ObjectId id)
+RowTable::RowTable(SqliteConnection& connection, RowChecksums& checksums, ObjectId id)
     : connection_(connection),
-      shelf_(id),
+      shared_table_(id),
       data_checksums_(checksums, ChecksumArray::Kind::data, id),
       links_checksums_(checksums, ChecksumArray::Kind::links, id),
-      readers_{Reader{{connection, shelf_.name, "data", BlobCursor::Mode::read}},
-               Reader{{connection, shelf_.name, "data", BlobCursor::Mode::read}}},
-      writer_(connection, shelf_.name),
-      links_reader_(connection, shelf_.name, "links", BlobCursor::Mode::read),
-      insert_one_(connection, insert_sql(shelf_.name, 1, "(?,?,?)")),
-      insert_batch_(connection, insert_sql(shelf_.name, insert_batch_rows, "(?,?,?)")),
-      append_batch_(connection, insert_sql(shelf_.name, insert_batch_rows, "(NULL,?,?)")),
-      highest_id_(connection, "SELECT max(id) FROM " + shelf_.name),
-      relink_(connection, "UPDATE OR FAIL " + shelf_.name + " SET links=?2 WHERE id=?1"),
-      erase_(connection, "DELETE FROM " + shelf_.name + " WHERE id=?"),
-      first_after_(connection,
-                   "SELECT id FROM " + shelf_.name + " WHERE id>? AND id<=? ORDER BY id LIMIT 1"),
-      last_before_(connection, "SELECT id FROM " + shelf_.name +
+      readers_{Reader{{connection, shared_table_.name, "data", BlobCursor::Mode::read}},
+               Reader{{connection, shared_table_.name, "data", BlobCursor::Mode::read}}},
+      writer_(connection, shared_table_.name),
+      links_reader_(connection, shared_table_.name, "links", BlobCursor::Mode::read),
+      insert_one_(connection, insert_sql(shared_table_.name, 1, "(?,?,?)")),
+      insert_batch_(connection, insert_sql(shared_table_.name, insert_batch_rows, "(?,?,?)")),
+      append_batch_(connection, insert_sql(shared_table_.name, insert_batch_rows, "(NULL,?,?)")),
+      highest_id_(connection, "SELECT max(id) FROM " + shared_table_.name),
+      relink_(connection, "UPDATE OR FAIL " + shared_table_.name + " SET links=?2 WHERE id=?1"),
+      erase_(connection, "DELETE FROM " + shared_table_.name + " WHERE id=?"),
+      first_after_(connection, "SELECT id FROM " + shared_table_.name +
+                                   " WHERE id>? AND id<=? ORDER BY id LIMIT 1"),
+      last_before_(connection, "SELECT id FROM " + shared_table_.name +
                                    " WHERE id<? AND id>? ORDER BY id DESC LIMIT 1") {}
 
 // SQLite steps to a cursor's next row, but searches the whole tree for any other. A browse mostly
@@ -133,10 +133,10 @@ void RowTable::erase(Serial row) {
   if (erased_.bytes() >= erase_batch_bytes) flush_erases();
 }
 
-std::optional<Serial> RowTable::neighbour(Statement& query, Serial row, std::uint64_t limit) {
+std::optional<Serial> RowTable::neighbour(SqlStatement& query, Serial row, std::uint64_t limit) {
   flush();
   if (!query.run(id_of(row), limit)) return std::nullopt;
-  const std::uint64_t found = query.take_number() - shelf_.base;
+  const std::uint64_t found = query.take_number() - shared_table_.base;
   if (found > ChecksumArray::highest_number)
     data_checksums_.fail(raw(row), "another table's row is beside it");
   data_checksums_.confirm_present(found);
@@ -144,7 +144,7 @@ std::optional<Serial> RowTable::neighbour(Statement& query, Serial row, std::uin
 }
 
 std::optional<Serial> RowTable::first_after(Serial row) {
-  const std::optional<Serial> found = neighbour(first_after_, row, shelf_.last);
+  const std::optional<Serial> found = neighbour(first_after_, row, shared_table_.last);
   if (found && *found <= row) data_checksums_.fail(raw(*found), "out of order");
   data_checksums_.confirm_absent(raw(row) + 1,
                                  found ? raw(*found) : ChecksumArray::highest_number + 1);
@@ -152,7 +152,7 @@ std::optional<Serial> RowTable::first_after(Serial row) {
 }
 
 std::optional<Serial> RowTable::last_before(Serial row) {
-  const std::optional<Serial> found = neighbour(last_before_, row, shelf_.base);
+  const std::optional<Serial> found = neighbour(last_before_, row, shared_table_.base);
   if (found && *found >= row) data_checksums_.fail(raw(*found), "out of order");
   data_checksums_.confirm_absent(raw(found.value_or(no_row)) + 1, raw(row));
   return found;
@@ -162,11 +162,13 @@ void RowTable::clear() {
   forget();
   connection_.close_cursors();
   // Without a WHERE clause, SQLite frees whole pages instead of visiting each row.
-  const bool shared = Statement(connection_, "SELECT 1 FROM " + shelf_.name + " WHERE id<? OR id>?")
-                          .run(shelf_.base, shelf_.last);
+  const bool shared =
+      SqlStatement(connection_, "SELECT 1 FROM " + shared_table_.name + " WHERE id<? OR id>?")
+          .run(shared_table_.base, shared_table_.last);
   connection_.execute(
-      "DELETE FROM " + shelf_.name +
-      (shared ? fmt::format(" WHERE id BETWEEN {} AND {}", shelf_.base, shelf_.last) : ""));
+      "DELETE FROM " + shared_table_.name +
+      (shared ? fmt::format(" WHERE id BETWEEN {} AND {}", shared_table_.base, shared_table_.last)
+              : ""));
   data_checksums_.clear();
   links_checksums_.clear();
 }
@@ -187,7 +189,7 @@ bool RowTable::new_rows_follow_the_highest() {
 void RowTable::flush_inserts() {
   const bool batch = new_rows_.size() == insert_batch_rows;
   const bool appends = batch && new_rows_follow_the_highest();
-  Statement& statement = appends ? append_batch_ : batch ? insert_batch_ : insert_one_;
+  SqlStatement& statement = appends ? append_batch_ : batch ? insert_batch_ : insert_one_;
   int position = 0;
   for (const NewRow& row : new_rows_) {
     const char* const bytes = new_bytes_.data() + row.offset;

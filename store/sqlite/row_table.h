@@ -15,7 +15,7 @@ namespace vsamt::store::sqlite {
 // them. Whatever SQLite answers, "no such row" included, is confirmed by the checksums.
 class RowTable final : public Table {
  public:
-  RowTable(Connection& connection, RowChecksums& checksums, ObjectId id);
+  RowTable(SqliteConnection& connection, RowChecksums& checksums, ObjectId id);
 
   std::optional<Bytes> read(Serial row) override;
   Bytes links(Serial row) override;
@@ -47,8 +47,9 @@ class RowTable final : public Table {
     Serial row = no_row;  // Where it was last sent.
   };
 
-  [[nodiscard]] std::uint64_t id_of(Serial row) const { return shelf_.base + raw(row); }
-  [[nodiscard]] std::optional<Serial> neighbour(Statement& query, Serial row, std::uint64_t limit);
+  [[nodiscard]] std::uint64_t id_of(Serial row) const { return shared_table_.base + raw(row); }
+  [[nodiscard]] std::optional<Serial> neighbour(SqlStatement& query, Serial row,
+                                                std::uint64_t limit);
   [[nodiscard]] BlobCursor& reader_for(Serial row);
   [[nodiscard]] BlobCursor* seek(Serial row);
   void flush_inserts_up_to(Serial row) {
@@ -58,21 +59,21 @@ class RowTable final : public Table {
   void flush_inserts();
   void flush_erases();
 
-  Connection& connection_;
-  Shelf shelf_;
+  SqliteConnection& connection_;
+  SharedTable shared_table_;
   ChecksumArray data_checksums_;
   ChecksumArray links_checksums_;
   std::array<Reader, 2> readers_;
   BlobWriter writer_;
   BlobCursor links_reader_;
-  Statement insert_one_;
-  Statement insert_batch_;
-  Statement append_batch_;
-  Statement highest_id_;
-  Statement relink_;
-  Statement erase_;
-  Statement first_after_;
-  Statement last_before_;
+  SqlStatement insert_one_;
+  SqlStatement insert_batch_;
+  SqlStatement append_batch_;
+  SqlStatement highest_id_;
+  SqlStatement relink_;
+  SqlStatement erase_;
+  SqlStatement first_after_;
+  SqlStatement last_before_;
 
   Serial cached_row_ = no_row;  // What `data_` holds.
   std::size_t browsing_reader_ = 0;

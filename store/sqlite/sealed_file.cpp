@@ -9,7 +9,7 @@
 namespace vsamt::store::sqlite {
 
 void seal(const std::string& path) {
-  Connection connection(path);
+  SqliteConnection connection(path);
   connection.open(false);
   connection.execute("PRAGMA synchronous=FULL;PRAGMA journal_mode=DELETE");
   store_checksum(connection);
@@ -20,10 +20,10 @@ void seal(const std::string& path) {
 bool is_sealed(const std::string& path) {
   if (access((path + "-wal").c_str(), F_OK) == 0) return false;
   try {
-    Connection connection(path);
+    SqliteConnection connection(path);
     connection.open(false);
     if (!has_format(connection)) return false;
-    Statement mode(connection, "PRAGMA journal_mode");
+    SqlStatement mode(connection, "PRAGMA journal_mode");
     return mode.run() && mode.bytes() == "delete";
   } catch (const Error&) {
     return false;

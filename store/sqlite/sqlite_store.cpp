@@ -39,7 +39,7 @@ bool file_is_absent(const std::string& path) {
 }
 
 // SQLite notices missing pages, but would read the missing end of the last one as zeros.
-void require_whole_pages(Connection& connection) {
+void require_whole_pages(SqliteConnection& connection) {
   const char* const path = sqlite3_db_filename(connection.handle(), "main");
   const auto size_of = [](const char* file) {
     struct stat status {};
@@ -50,14 +50,14 @@ void require_whole_pages(Connection& connection) {
   if (size_of(sqlite3_filename_wal(path)) == 0) connection.report_damage("its file is cut short");
 }
 
-bool has_moved(Connection& connection) {
+bool has_moved(SqliteConnection& connection) {
   int moved = 0;
   sqlite3_file_control(connection.handle(), "main", SQLITE_FCNTL_HAS_MOVED, &moved);
   return moved != 0;
 }
 
 // Each name would have a log and a lock file of its own, and so its writers would see no others.
-void require_one_name(Connection& connection) {
+void require_one_name(SqliteConnection& connection) {
   struct stat status {};
   if (stat(sqlite3_db_filename(connection.handle(), "main"), &status) != 0) return;
   if (status.st_nlink <= 1) return;
@@ -68,7 +68,7 @@ void require_one_name(Connection& connection) {
 }
 
 // Asks the file's header, because SQLite would open the log to answer.
-bool has_log(Connection& connection) {
+bool has_log(SqliteConnection& connection) {
   constexpr int read_version_byte = 19;
   constexpr char with_log = 2;
   sqlite3_file* file = nullptr;
@@ -79,7 +79,7 @@ bool has_log(Connection& connection) {
          !file_is_absent(sqlite3_filename_wal(sqlite3_db_filename(connection.handle(), "main")));
 }
 
-void set_flag(Connection& connection, int option, bool value) {
+void set_flag(SqliteConnection& connection, int option, bool value) {
   sqlite3_db_config(connection.handle(), option, static_cast<int>(value), nullptr);
 }
 
@@ -93,7 +93,7 @@ SqliteStore::SqliteStore(const StoreOptions& options, Role role)
       pages_(page_rows_, options.cache_bytes / 16 * index_sixteenths) {}
 
 SqliteStore::~SqliteStore() {
-  rollback(Turn::release);
+  rollback(WriterLock::release);
   try {
     if (made_file_) remove_file_if_unused();
   } catch (const Error&) {
@@ -210,11 +210,11 @@ bool SqliteStore::begin(Access access) {
     access_ = access;
     return false;
   }
-  if (access == Access::write) lock_->take_turn();
+  if (access == Access::write) lock_->lock_for_writing();
   try {
     return start_transaction(access);
   } catch (const Error&) {
-    rollback(Turn::release);
+    rollback(WriterLock::release);
     throw;
   }
 }
@@ -250,7 +250,7 @@ bool SqliteStore::start_transaction(Access access) {
   return changed;
 }
 
-void SqliteStore::commit(Turn turn) {
+void SqliteStore::commit(WriterLock writer_lock) {
   if (access_ == Access::write) {
     // After some errors SQLite rolls back by itself, and what we flushed now would stand alone.
     if (!in_transaction()) throw Error(name() + ": the work was rolled back", Error::Kind::storage);
@@ -273,7 +273,7 @@ void SqliteStore::commit(Turn turn) {
     commit_.run();
   }
   access_ = Access::none;
-  if (lock_ && turn == Turn::release) lock_->release_turn();
+  if (lock_ && writer_lock == WriterLock::release) lock_->unlock_for_writing();
 }
 
 // A commit that fails at its sync has left a whole transaction in the log. Nobody sees it now, but
@@ -283,7 +283,7 @@ void SqliteStore::commit_writes() {
     commit_with_gathered_writes(connection_, commit_);
   } catch (const Error& error) {
     const int code = connection_.last_failure();
-    rollback(Turn::keep);
+    rollback(WriterLock::keep);
     try {
       connection_.execute(
           fmt::format("PRAGMA user_version={}", number_from(connection_, "PRAGMA user_version")));
@@ -299,7 +299,7 @@ void SqliteStore::commit_writes() {
   }
 }
 
-void SqliteStore::rollback(Turn turn) {
+void SqliteStore::rollback(WriterLock writer_lock) {
   connection_.close_cursors();
   if (in_transaction()) sqlite3_exec(connection_.handle(), "ROLLBACK", nullptr, nullptr, nullptr);
   if (access_ != Access::read) {
@@ -308,7 +308,7 @@ void SqliteStore::rollback(Turn turn) {
     formatted_ = false;
   }
   access_ = Access::none;
-  if (lock_ && turn == Turn::release) lock_->release_turn();
+  if (lock_ && writer_lock == WriterLock::release) lock_->unlock_for_writing();
 }
 
 void SqliteStore::atomically(const std::function<void()>& work) {
@@ -401,7 +401,7 @@ ObjectId SqliteStore::create(Kind kind) {
   const auto id = static_cast<ObjectId>(counter(own_counters, raw(kind)).take());
   if (kind == Kind::table) {
     schema_.complete();
-    create_shelf(connection_, Shelf(id));
+    create_shared_table(connection_, SharedTable(id));
   }
   return id;
 }

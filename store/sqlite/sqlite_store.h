@@ -17,7 +17,7 @@
 
 namespace vsamt::store::sqlite {
 
-// 1. A writing transaction exists only while this store has the writer's turn.
+// 1. A writing transaction exists only while this store has the writer lock.
 // 2. Caches hold the state of this store's last transaction. They are dropped when it rolls back,
 //    and when a new one finds that another connection has committed.
 class SqliteStore final : public Store {
@@ -31,8 +31,8 @@ class SqliteStore final : public Store {
   const std::string& name() const override { return connection_.path(); }
   NamedLocks& named_locks() override { return named_locks_; }
   bool begin(Access access) override;
-  void commit(Turn turn) override;
-  void rollback(Turn turn) override;
+  void commit(WriterLock writer_lock) override;
+  void rollback(WriterLock writer_lock) override;
   bool exists() override;
   void atomically(const std::function<void()>& work) override;
 
@@ -74,12 +74,12 @@ class SqliteStore final : public Store {
   Role role_;
   std::optional<LockFile> lock_;
   NamedRanges named_locks_{lock_};
-  Connection connection_;
+  SqliteConnection connection_;
   LazySchema schema_{connection_};
-  Statement begin_read_{connection_, "BEGIN"};
-  Statement begin_write_{connection_, "BEGIN IMMEDIATE"};
-  Statement commit_{connection_, "COMMIT"};
-  Statement data_version_{connection_, "PRAGMA data_version"};
+  SqlStatement begin_read_{connection_, "BEGIN"};
+  SqlStatement begin_write_{connection_, "BEGIN IMMEDIATE"};
+  SqlStatement commit_{connection_, "COMMIT"};
+  SqlStatement data_version_{connection_, "PRAGMA data_version"};
   FormatNumber format_{connection_};
   DictionaryRows dictionary_{connection_, format_};
   RowChecksums checksums_;

@@ -21,16 +21,16 @@ constexpr const char* column_rows_sql =
     "||typeof(view_name)||typeof(column_name)||typeof(type)FROM vsamt_columns";
 
 // Of the views that vsamt_columns lists, those that exist. A user may drop a view.
-ChecksumsByView checksums_found(Connection& connection) {
+ChecksumsByView checksums_found(SqliteConnection& connection) {
   ChecksumsByView of_columns;
   if (is_defined(connection, "vsamt_columns")) {
-    Statement rows(connection, column_rows_sql);
+    SqlStatement rows(connection, column_rows_sql);
     for (bool more = rows.run(); more; more = rows.step()) {
       of_columns[std::string(rows.bytes(0))] += checksum_of(rows.bytes(1));
     }
   }
   ChecksumsByView found;
-  Statement views(connection, "SELECT name,sql FROM sqlite_schema WHERE type='view'");
+  SqlStatement views(connection, "SELECT name,sql FROM sqlite_schema WHERE type='view'");
   for (bool more = views.run(); more; more = views.step()) {
     const auto listed = of_columns.find(std::string(views.bytes(0)));
     found[std::string(views.bytes(0))] =
@@ -39,9 +39,9 @@ ChecksumsByView checksums_found(Connection& connection) {
   return found;
 }
 
-bool numbers_run_up_to(Connection& connection, std::uint64_t highest) {
+bool numbers_run_up_to(SqliteConnection& connection, std::uint64_t highest) {
   if (!is_defined(connection, numbers_name)) return highest == 0;
-  Statement numbers(connection, "SELECT i FROM vsamt_numbers");
+  SqlStatement numbers(connection, "SELECT i FROM vsamt_numbers");
   std::uint64_t count = 0;
   for (bool more = numbers.run(); more; more = numbers.step()) {
     if (numbers.number(0) != ++count) return false;
@@ -51,11 +51,11 @@ bool numbers_run_up_to(Connection& connection, std::uint64_t highest) {
 
 }  // namespace
 
-void add_view_checksum(Connection& connection, NameChecksums& checksums, std::string_view owner,
-                       const std::string& view, std::string_view sql) {
+void add_view_checksum(SqliteConnection& connection, NameChecksums& checksums,
+                       std::string_view owner, const std::string& view, std::string_view sql) {
   std::uint64_t sum = checksum_of(sql);
-  Statement rows(connection, std::string(column_rows_sql) + " WHERE data_set=? AND view_name=?");
-  for (bool more = rows.run(Statement::Text{owner}, Statement::Text{view}); more;
+  SqlStatement rows(connection, std::string(column_rows_sql) + " WHERE data_set=? AND view_name=?");
+  for (bool more = rows.run(SqlStatement::Text{owner}, SqlStatement::Text{view}); more;
        more = rows.step()) {
     sum += checksum_of(rows.bytes(1));
   }
@@ -68,7 +68,7 @@ void note_numbers(NameChecksums& checksums, std::uint64_t highest) {
   }
 }
 
-void add_view_checksums(Connection& connection, NameChecksums& checksums) {
+void add_view_checksums(SqliteConnection& connection, NameChecksums& checksums) {
   for (const auto& [view, sum] : checksums_found(connection)) {
     if (sum != no_checksum) checksums.set(view_checksum_kind, view, sum);
   }
@@ -76,7 +76,7 @@ void add_view_checksums(Connection& connection, NameChecksums& checksums) {
   note_numbers(checksums, number_from(connection, "SELECT max(i)FROM vsamt_numbers"));
 }
 
-void verify_views(Connection& connection, NameChecksums& checksums) {
+void verify_views(SqliteConnection& connection, NameChecksums& checksums) {
   for (const auto& [view, sum] : checksums_found(connection)) {
     if (checksums.get(view_checksum_kind, view) == sum) continue;
     connection.report_damage("the view " + view + " fails its checksum");
@@ -86,7 +86,7 @@ void verify_views(Connection& connection, NameChecksums& checksums) {
   }
 }
 
-void drop_all_views(Connection& connection, NameChecksums& checksums) {
+void drop_all_views(SqliteConnection& connection, NameChecksums& checksums) {
   std::vector<std::string> views = checksums.names(view_checksum_kind);
   for (const auto& [view, sum] : checksums_found(connection)) {
     if (sum != no_checksum) views.push_back(view);

@@ -14,7 +14,7 @@
 namespace vsamt::store::sqlite {
 namespace {
 
-using Text = Statement::Text;
+using Text = SqlStatement::Text;
 
 std::string records_sql(const View& view) {
   std::vector<std::string> pieces;
@@ -26,10 +26,11 @@ std::string records_sql(const View& view) {
 
   Buffer bytes(255, '\0');
   std::iota(bytes.begin(), bytes.end(), std::uint8_t{1});
-  const Shelf shelf(view.table);
+  const SharedTable shared_table(view.table);
   return fmt::format(
       "SELECT id-{0} k,{1} d,x'{2}'b,CAST(x'20{3}'AS TEXT)c FROM {4} WHERE id BETWEEN {0} AND {5}",
-      shelf.base, record, hex(bytes), hex(view.origin->to_utf8(bytes)), shelf.name, shelf.last);
+      shared_table.base, record, hex(bytes), hex(view.origin->to_utf8(bytes)), shared_table.name,
+      shared_table.last);
 }
 
 std::string test_sql(const Variable::Test& test, schema::SignConvention sign) {
@@ -65,9 +66,9 @@ std::string step_sql(const View& view, VariableId id) {
       variable.counter.offset.size() > 1 ? " LIMIT -1 OFFSET 0" : "");
 }
 
-std::string column_sql(const View& view, const Column& column) {
-  if (column.kind == Column::Kind::record_id) return "k";
-  if (column.kind == Column::Kind::subscript) return fmt::format("v{}", column.subscript);
+std::string column_sql(const View& view, const ViewColumn& column) {
+  if (column.kind == ViewColumn::Kind::record_id) return "k";
+  if (column.kind == ViewColumn::Kind::subscript) return fmt::format("v{}", column.subscript);
   return cell_sql(column.cell, view.sign, conditions_sql(column.conditions));
 }
 
@@ -75,7 +76,7 @@ std::string column_sql(const View& view, const Column& column) {
 std::string view_sql(const View& view, const std::string& name) {
   std::vector<std::string> names;
   std::vector<std::string> values;
-  for (const Column& column : view.columns) {
+  for (const ViewColumn& column : view.columns) {
     names.push_back('"' + column.name + '"');
     values.push_back(column_sql(view, column));
   }
@@ -93,21 +94,21 @@ std::string view_sql(const View& view, const std::string& name) {
 }
 
 // Views count through bytes and table entries by joining vsamt_numbers.
-void extend_numbers(Connection& connection, NameChecksums& checksums, const View& view) {
+void extend_numbers(SqliteConnection& connection, NameChecksums& checksums, const View& view) {
   std::uint64_t highest = 1;
   for (const Variable& variable : view.variables)
     highest = std::max<std::uint64_t>(highest, variable.most);
-  for (const Column& column : view.columns) {
+  for (const ViewColumn& column : view.columns) {
     if (column.cell.field) highest = std::max<std::uint64_t>(highest, column.cell.field->length);
   }
-  Statement(connection,
-            "WITH RECURSIVE n(i)AS(SELECT 1 UNION ALL SELECT i+1 FROM n WHERE i<?)"
-            "INSERT OR IGNORE INTO vsamt_numbers SELECT i FROM n")
+  SqlStatement(connection,
+               "WITH RECURSIVE n(i)AS(SELECT 1 UNION ALL SELECT i+1 FROM n WHERE i<?)"
+               "INSERT OR IGNORE INTO vsamt_numbers SELECT i FROM n")
       .run(highest);
   note_numbers(checksums, highest);
 }
 
-std::string free_name(Connection& connection, const std::string& wanted) {
+std::string free_name(SqliteConnection& connection, const std::string& wanted) {
   const bool reserved = wanted.starts_with("sqlite_") || wanted.starts_with("vsamt_records");
   const std::string stem = reserved ? "_" + wanted : wanted;
   std::string name = stem;
@@ -116,13 +117,13 @@ std::string free_name(Connection& connection, const std::string& wanted) {
   return name;
 }
 
-void list_columns(Connection& connection, std::string_view owner, const std::string& name,
+void list_columns(SqliteConnection& connection, std::string_view owner, const std::string& name,
                   const View& view) {
-  Statement insert(connection,
-                   "INSERT INTO vsamt_columns VALUES(?,?,?,?,?,nullif(?,''),nullif(?,''),"
-                   "nullif(?,''),nullif(?,0),?)");
+  SqlStatement insert(connection,
+                      "INSERT INTO vsamt_columns VALUES(?,?,?,?,?,nullif(?,''),nullif(?,''),"
+                      "nullif(?,''),nullif(?,0),?)");
   std::uint64_t position = 0;
-  for (const Column& column : view.columns) {
+  for (const ViewColumn& column : view.columns) {
     static const schema::Element none;
     const schema::Element& field = column.cell.field ? *column.cell.field : none;
     const std::string scale = field.is_decimal() ? std::to_string(field.scale) : "";
@@ -133,20 +134,20 @@ void list_columns(Connection& connection, std::string_view owner, const std::str
   }
 }
 
-void drop_views(Connection& connection, NameChecksums& checksums, std::string_view owner) {
+void drop_views(SqliteConnection& connection, NameChecksums& checksums, std::string_view owner) {
   std::string sql;
-  Statement names(connection, "SELECT DISTINCT view_name FROM vsamt_columns WHERE data_set=?");
+  SqlStatement names(connection, "SELECT DISTINCT view_name FROM vsamt_columns WHERE data_set=?");
   for (bool more = names.run(Text{owner}); more; more = names.step()) {
     sql += "DROP VIEW IF EXISTS " + quoted_name(names.bytes()) + ";";
     checksums.remove(view_checksum_kind, names.bytes());
   }
   connection.execute(sql);
-  Statement(connection, "DELETE FROM vsamt_columns WHERE data_set=?").run(Text{owner});
+  SqlStatement(connection, "DELETE FROM vsamt_columns WHERE data_set=?").run(Text{owner});
 }
 
 }  // namespace
 
-void replace_views(Connection& connection, NameChecksums& checksums, std::string_view owner,
+void replace_views(SqliteConnection& connection, NameChecksums& checksums, std::string_view owner,
                    const std::vector<View>& views) {
   if (is_defined(connection, "vsamt_columns")) {
     drop_views(connection, checksums, owner);
@@ -174,10 +175,10 @@ std::optional<ObjectId> table_under_view(std::string_view sql) {
     std::from_chars(sql.data(), sql.data() + sql.size(), number);
     return number;
   };
-  const auto shelf = number_after(" FROM vsamt_records_");
+  const auto shared_table = number_after(" FROM vsamt_records_");
   const auto base = number_after(" WHERE id BETWEEN ");
-  if (!shelf || !base) return std::nullopt;
-  return Shelf::table_at(static_cast<std::uint32_t>(*shelf), *base);
+  if (!shared_table || !base) return std::nullopt;
+  return SharedTable::table_at(static_cast<std::uint32_t>(*shared_table), *base);
 }
 
 }  // namespace vsamt::store::sqlite

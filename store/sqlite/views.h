@@ -10,7 +10,7 @@
 namespace vsamt::store::sqlite {
 
 // See Store::set_views. The table vsamt_columns lists every view's columns, with their owner.
-void replace_views(Connection& connection, NameChecksums& checksums, std::string_view owner,
+void replace_views(SqliteConnection& connection, NameChecksums& checksums, std::string_view owner,
                    const std::vector<View>& views);
 
 // The table that one of our views reads, given the view's SQL.

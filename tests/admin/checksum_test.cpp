@@ -235,9 +235,9 @@ TEST_CASE_FIXTURE(Checked, "a damaged log costs the commits from the damage on, 
   const auto holder = connect();  // While it is connected, the log stays.
   static_cast<void>(holder->names(dictionary::Kind::catalog));
   std::vector<std::size_t> ends;
-  for (int shelf = 3; shelf < 6; ++shelf) {
+  for (int shared_table = 3; shared_table < 6; ++shared_table) {
     REQUIRE(vsamt({"dml", "--subschema", "LIBSS"},
-                  fmt::format("MOVE 'S{}' TO SHELF-ID. STORE SHELF.", shelf))
+                  fmt::format("MOVE 'S{}' TO SHELF-ID. STORE SHELF.", shared_table))
                 .code == 0);
     ends.push_back(std::filesystem::file_size(path("vsamt.db-wal")));
   }

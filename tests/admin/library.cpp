@@ -69,7 +69,7 @@ Library::Library() {
 
 std::string Library::books(const std::string& database) const {
   using schema::DmlVerb;
-  using schema::Step;
+  using schema::FindStep;
   const auto reader = backend::open_local_channel({.database = path(database)});
   const auto dml = [&](schema::DmlRequest request) {
     request.subschema = "LIBSS";
@@ -82,7 +82,7 @@ std::string Library::books(const std::string& database) const {
   std::string text;
   for (const std::string set : {"HOLDS", "BY-ID", "BY-TAG"}) {
     text += set + " ";
-    for (Step step = Step::first;; step = Step::next) {
+    for (FindStep step = FindStep::first;; step = FindStep::next) {
       const auto reply =
           dml({.verb = DmlVerb::find_within, .set = set, .step = step, .obtain = true});
       if (reply.status != 0) break;
@@ -93,10 +93,10 @@ std::string Library::books(const std::string& database) const {
 }
 
 void Library::tamper(const std::function<void(const engine::Network&)>& work) const {
-  engine::RunUnit unit(store::open_store({.database = settings.database}));
+  engine::DatabaseRunUnit unit(store::open_store({.database = settings.database}));
   unit.begin(store::Access::define);
   work(*unit.network("LIB"));
-  unit.commit(store::Turn::release);
+  unit.commit(store::WriterLock::release);
 }
 
 void Library::sql(const std::string& statements, const std::string& database) const {

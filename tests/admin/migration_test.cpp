@@ -62,7 +62,7 @@ TEST_CASE_FIXTURE(LargeOldFile, "reading, and writing that is rolled back, leave
     const auto store = store::open_store({.database = settings.database});
     static_cast<void>(store->begin(store::Access::write));
     store->put("kind", "name", "value");
-    store->rollback(store::Turn::release);
+    store->rollback(store::WriterLock::release);
     static_cast<void>(store->begin(store::Access::read));
     CHECK(store->get("catalog", "STAFF"));
   }
@@ -91,7 +91,7 @@ TEST_CASE_FIXTURE(LargeOldFile, "a record gains its checksum when it changes, or
     const auto store = store::open_store({.database = settings.database});
     static_cast<void>(store->begin(store::Access::write));
     store->table(store::ObjectId{4}).update(store::Serial{1100}, bulk_record(9999));
-    store->commit(store::Turn::release);
+    store->commit(store::WriterLock::release);
   }
   CHECK(notices_change_to(1));
   CHECK(notices_change_to(9999));
@@ -114,9 +114,9 @@ TEST_CASE_FIXTURE(Library, "a reader goes on across another job's migration, and
   CHECK(first_book() == "B3AA");
   REQUIRE(vsamt({"dml", "--subschema", "LIBSS"}, "MOVE 'S3' TO SHELF-ID. STORE SHELF.").code == 0);
   CHECK(reader->table(store::ObjectId{2}).read(store::Serial{3}) == "B1AA");
-  reader->commit(store::Turn::release);
+  reader->commit(store::WriterLock::release);
   CHECK(first_book() == "B3AA");
-  reader->commit(store::Turn::release);
+  reader->commit(store::WriterLock::release);
   sql("UPDATE vsamt_records_2 SET data=x'00' WHERE id=2");
   CHECK(error_of(first_book) == Containing{"wrong checksum"});
 }

@@ -97,10 +97,10 @@ void load_cluster(frontend::RunUnit& database, const dictionary::ClusterSpec& cl
 }
 
 void use_up_db_keys(const std::string& database, const std::string& schema) {
-  engine::RunUnit run_unit(store::open_store({.database = database}));
+  engine::DatabaseRunUnit run_unit(store::open_store({.database = database}));
   run_unit.begin(store::Access::write);
   run_unit.network(schema)->areas()[0].serials->set(std::uint64_t{1} << store::serial_bits);
-  run_unit.commit(store::Turn::release);
+  run_unit.commit(store::WriterLock::release);
 }
 
 std::string make_region_database() {

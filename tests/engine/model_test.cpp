@@ -232,12 +232,12 @@ class Model {
 std::vector<ModelSet> random_sets(std::mt19937& random, unsigned seed) {
   std::vector<ModelSet> sets = {
       {"S01", 0, {1}}, {"S123", 1, {2, 3}}, {"S02", 0, {2}}, {"S23", 2, {3}}};
-  unsigned turn = seed;
+  unsigned writer_lock = seed;
   for (ModelSet& set : sets) {
     const bool single = set.members.size() == 1;
-    set.order = orders[turn++ % (single ? orders.size() : 4)];
-    set.mandatory = (seed / 8 + turn) % 2 == 0;
-    set.automatic = (seed / 16 + turn / 2) % 2 == 0;
+    set.order = orders[writer_lock++ % (single ? orders.size() : 4)];
+    set.mandatory = (seed / 8 + writer_lock) % 2 == 0;
+    set.automatic = (seed / 16 + writer_lock / 2) % 2 == 0;
     set.descending = random() % 2 == 0;
     set.indexed = single && random() % 2 == 0;
   }
@@ -349,9 +349,9 @@ TEST_CASE("D13 D24 D25 D33-D36 random set operations agree with a model made of 
     db.define_ddl(ddl);
     Navigator dml(db.run_unit(), "ACTOR");
     Navigator auditor(db.run_unit(), "AUDITOR");
-    for (int turn = 1; turn <= 300; ++turn) {
+    for (int writer_lock = 1; writer_lock <= 300; ++writer_lock) {
       const auto verb = random_verb(model, dml, random);
-      INFO("seed ", seed, ", turn ", turn, ": ", verb.first, "\n", ddl);
+      INFO("seed ", seed, ", turn ", writer_lock, ": ", verb.first, "\n", ddl);
       REQUIRE(dml(verb.first) == verb.second);
       statuses.insert(verb.second.substr(0, 4));
 
@@ -360,7 +360,7 @@ TEST_CASE("D13 D24 D25 D33-D36 random set operations agree with a model made of 
       for (const ModelSet& set : model.sets) expected.push_back(set.current);
       REQUIRE(dml.currents({"", "R0", "R1", "R2", "R3", "S01", "S123", "S02", "S23"}) ==
               labels(expected));
-      if (turn % 100 != 0) continue;
+      if (writer_lock % 100 != 0) continue;
       REQUIRE(dml("COMMIT") == "0000");
       auditor.dbkeys = dml.dbkeys;
       audit(model, auditor);

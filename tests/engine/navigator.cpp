@@ -10,7 +10,7 @@ namespace vsamt::test {
 using schema::DmlVerb;
 
 Navigator::Navigator(frontend::RunUnit& run_unit, const std::string& subschema, Binding binding)
-    : sessions_(frontend::dml::Sessions::of(run_unit)),
+    : sessions_(frontend::dml::DmlSessions::of(run_unit)),
       session_(sessions_->at(this, run_unit)),
       scope_(schema::load_scope(run_unit.channel(), subschema).value()) {
   REQUIRE((*this)("BIND RUN-UNIT") == "0000");
@@ -21,13 +21,13 @@ Navigator::Navigator(frontend::RunUnit& run_unit, const std::string& subschema, 
 }
 
 std::string Navigator::operator()(std::string_view statements) {
-  const auto program = scan(Source("test", statements), schema::cobol::Format::free);
+  const auto program = scan(Source("test", statements), schema::cobol::SourceFormat::free);
   schema::cobol::Cursor cursor(program.tokens);
   std::string shown;
   while (!cursor.at_end()) {
     const schema::DmlStatement statement = schema::parse_dml(cursor, &scope_);
     cursor.accept(".");
-    frontend::dml::Call call{statement.request};
+    frontend::dml::DmlCall call{statement.request};
     schema::DmlRequest& request = call.request;
     const DmlVerb verb = request.verb;
     const std::string record = request.record;
@@ -36,7 +36,7 @@ std::string Navigator::operator()(std::string_view statements) {
     if (!statement.argument.empty()) {
       const std::string& text = statement.argument.front().text;
       if (verb == DmlVerb::find_dbkey) request.dbkey = dbkeys.at(text);
-      if (request.step == schema::Step::nth) request.number = std::stoi(text);
+      if (request.step == schema::FindStep::nth) request.number = std::stoi(text);
       if (text.starts_with('\'')) request.key = text.substr(1, text.size() - 2);
     }
     reply = session_.execute(std::move(call));

@@ -45,9 +45,9 @@ class Navigator {
  private:
   [[nodiscard]] std::string label_of(schema::ShortKey dbkey) const;
 
-  std::shared_ptr<frontend::dml::Sessions> sessions_;
-  frontend::dml::Session& session_;
-  schema::Scope scope_;
+  std::shared_ptr<frontend::dml::DmlSessions> sessions_;
+  frontend::dml::DmlSession& session_;
+  schema::DmlScope scope_;
 };
 
 // tests/engine/works.ddl, with these records:

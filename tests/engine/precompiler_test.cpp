@@ -23,7 +23,7 @@ struct Translator : Works {
   // The code alone, with one blank between words.
   static std::string code_of(const Outcome& outcome) {
     CHECK_MESSAGE(outcome.code <= 4, outcome.err);
-    return spell(scan(Source("out", outcome.out), schema::cobol::Format::free).tokens);
+    return spell(scan(Source("out", outcome.out), schema::cobol::SourceFormat::free).tokens);
   }
 
   void build(const std::string& source, std::vector<std::string> command) {
@@ -122,7 +122,7 @@ TEST_CASE_FIXTURE(Translator, "every mistake in a program is reported, and nothi
 
 TEST_CASE("a generated literal that no card can hold is continued") {
   const Source source("in", "       01  A PIC X.\n");
-  const auto program = scan(source, schema::cobol::Format::fixed);
+  const auto program = scan(source, schema::cobol::SourceFormat::fixed);
   schema::cobol::Rewriter rewriter(source, program);
   rewriter.insert({1, 8}, {"01 B VALUE '" + std::string(60, 'a') + "bbb'."});
   CHECK(rewriter.text() == "       01 B VALUE\n           '" + std::string(60, 'a') +

@@ -59,7 +59,7 @@ TEST_CASE_FIXTURE(Hazard, "a database that is unusable from the start changes no
   SUBCASE("locked") {
     environment["VSAMT_WAIT"] = "0";
     const auto writer = runtime::connect({.database = path("vsamt.db")});
-    writer->wait_for_turn(protocol::Channel::IfAbsent::create);
+    writer->exclude_writers(protocol::Channel::IfAbsent::create);
     survive_from_the_start("at OPEN: ");
   }
 }

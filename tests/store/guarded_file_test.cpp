@@ -23,7 +23,7 @@ namespace vsamt::test {
 namespace {
 
 using store::Access;
-using store::Turn;
+using store::WriterLock;
 using store::sqlite::SqliteStore;
 
 // A connection that is not ours, with POSIX locks.
@@ -75,11 +75,11 @@ struct GuardedFile : Workspace {
   static void commit(store::Store& store, const std::string& name, const std::string& value) {
     static_cast<void>(store.begin(Access::write));
     store.put("kind", name, value);
-    store.commit(Turn::release);
+    store.commit(WriterLock::release);
   }
 
   static std::string latest(store::Store& store, const std::string& name) {
-    store.rollback(Turn::release);
+    store.rollback(WriterLock::release);
     static_cast<void>(store.begin(Access::read));
     return store.get("kind", name).value_or("none");
   }

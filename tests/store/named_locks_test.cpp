@@ -11,12 +11,12 @@ namespace {
 
 using Mode = store::NamedLocks::Mode;
 using store::Access;
-using store::Turn;
+using store::WriterLock;
 
 void check_named_locks(std::unique_ptr<store::Store> one, store::Store& other) {
   for (store::Store* each : {one.get(), &other}) {
     static_cast<void>(each->begin(Access::define));
-    each->commit(Turn::release);
+    each->commit(WriterLock::release);
   }
   store::NamedLocks& ours = one->named_locks();
   store::NamedLocks& theirs = other.named_locks();
@@ -34,7 +34,7 @@ void check_named_locks(std::unique_ptr<store::Store> one, store::Store& other) {
   for (const bool commits : {true, false}) {
     static_cast<void>(one->begin(Access::define));
     one->put("kind", "name", "value");
-    commits ? one->commit(Turn::release) : one->rollback(Turn::release);
+    commits ? one->commit(WriterLock::release) : one->rollback(WriterLock::release);
     CHECK_FALSE(admits("a", Mode::shared));
   }
   CHECK(error_of([&] { theirs.lock("a", Mode::shared); }) ==
@@ -48,7 +48,7 @@ void check_named_locks(std::unique_ptr<store::Store> one, store::Store& other) {
   ours.expect_lock("b", Mode::exclusive);
   CHECK(ours.try_lock("b", Mode::exclusive));
   ours.expect_unlock("a", Mode::shared);
-  one->commit(Turn::release);
+  one->commit(WriterLock::release);
   ours.unlock("a", Mode::shared);
   CHECK(admits("a", Mode::exclusive));
   CHECK_FALSE(admits("b", Mode::shared));

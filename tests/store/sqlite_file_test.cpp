@@ -10,7 +10,7 @@ namespace vsamt::test {
 namespace {
 
 using store::Access;
-using store::Turn;
+using store::WriterLock;
 
 struct File : Workspace {
   [[nodiscard]] std::unique_ptr<store::Store> open(Access access, const char* name = "a.db") const {
@@ -22,7 +22,7 @@ struct File : Workspace {
   void create() const {
     const auto store = open(Access::write);
     store->put("kind", "name", "value");
-    store->commit(Turn::release);
+    store->commit(WriterLock::release);
   }
 
   [[nodiscard]] auto file_count() const {
@@ -56,7 +56,7 @@ TEST_CASE_FIXTURE(File, "a commit to a file that has been removed fails") {
   const auto writer = open(Access::write);
   writer->put("kind", "name", "other");
   std::filesystem::remove(path("a.db"));
-  CHECK(error_of([&] { writer->commit(Turn::release); }) == Containing{"or removed"});
+  CHECK(error_of([&] { writer->commit(WriterLock::release); }) == Containing{"or removed"});
 }
 
 TEST_CASE_FIXTURE(File, "a file that has a hard link can be read, but not written") {
@@ -99,10 +99,10 @@ TEST_CASE_FIXTURE(File, "a file that is not ours, or is newer, is refused untouc
 TEST_CASE_FIXTURE(File, "writers take turns, a commit keeps the turn, and readers do not wait") {
   create();
   const auto writer = open(Access::write);
-  writer->commit(Turn::keep);
+  writer->commit(WriterLock::keep);
   CHECK(error_of([&] { return open(Access::write); }) == Containing{"another job is updating"});
   CHECK(open(Access::read)->get("kind", "name") == "value");
-  writer->commit(Turn::release);
+  writer->commit(WriterLock::release);
   CHECK(open(Access::write)->exists());
 }
 
@@ -110,7 +110,7 @@ TEST_CASE_FIXTURE(File, "the writer's turn is the same through a symbolic link")
   create();
   std::filesystem::create_symlink("a.db", path("b.db"));
   const auto writer = open(Access::write);
-  writer->commit(Turn::keep);
+  writer->commit(WriterLock::keep);
   CHECK(error_of([&] { return open(Access::write, "b.db"); }) == Containing{"another job"});
 }
 
@@ -119,7 +119,7 @@ TEST_CASE_FIXTURE(File, "a reader keeps its snapshot until it becomes the writer
   const auto reader = open(Access::read);
   const auto writer = open(Access::write);
   writer->put("kind", "name", "newer");
-  writer->commit(Turn::release);
+  writer->commit(WriterLock::release);
   CHECK(reader->get("kind", "name") == "value");
   CHECK(reader->begin(Access::write));
   CHECK(reader->get("kind", "name") == "newer");
@@ -128,7 +128,7 @@ TEST_CASE_FIXTURE(File, "a reader keeps its snapshot until it becomes the writer
 TEST_CASE_FIXTURE(File, "a job keeps up a user's own index and leaves views whole, however long") {
   auto store = open(Access::write);
   const store::ObjectId id = store->create(store::Store::Kind::table);
-  store->commit(Turn::release);
+  store->commit(WriterLock::release);
   store.reset();
   const std::string long_text = "'" + std::string(2000, 'x') + "'";
   std::string sql = "CREATE VIEW mine AS SELECT data FROM vsamt_records_1 WHERE data<>" + long_text;
@@ -140,7 +140,7 @@ TEST_CASE_FIXTURE(File, "a job keeps up a user's own index and leaves views whol
 
   store = open(Access::write);
   store->table(id).insert(store::Serial{1}, "first", "");
-  store->commit(Turn::release);
+  store->commit(WriterLock::release);
   CHECK(run({"sqlite3", "a.db", "PRAGMA integrity_check", "SELECT * FROM mine"}).out ==
         "ok\nfirst\n");
   CHECK(vsamt({"sql", "--db", "a.db", "--csv", "SELECT count(*) n FROM mine"}).out ==
@@ -161,7 +161,7 @@ TEST_CASE_FIXTURE(File, "new rows take the space of those erased in the same tra
       table.insert(store::Serial{first + row}, std::string(200, 'x'), "");
     }
     CHECK(table.first_after({}) == store::Serial{first});
-    store->commit(Turn::release);
+    store->commit(WriterLock::release);
     store.reset();
     sizes.push_back(std::filesystem::file_size(path("a.db")));
   }

@@ -14,7 +14,7 @@ namespace {
 using store::Access;
 using store::Seek;
 using store::Serial;
-using store::Turn;
+using store::WriterLock;
 using Kind = store::Store::Kind;
 
 struct Contract : Workspace {
@@ -33,11 +33,11 @@ struct Contract : Workspace {
     return opened;
   }
   void commit() const {
-    store->commit(Turn::keep);
+    store->commit(WriterLock::keep);
     static_cast<void>(store->begin(access));
   }
   void rollback() const {
-    store->rollback(Turn::keep);
+    store->rollback(WriterLock::keep);
     static_cast<void>(store->begin(access));
   }
   [[nodiscard]] store::Table& table() const { return store->table(table_id); }
@@ -123,7 +123,7 @@ TEST_CASE_FIXTURE(Contract,
     table().insert(Serial{row}, key_of(row), "");
     static_cast<void>(index().insert(key_of(row), row));
   }
-  store->commit(Turn::release);
+  store->commit(WriterLock::release);
   static_cast<void>(store->begin(Access::read));
   const auto browse = [&](std::uint64_t row, std::uint64_t last) {
     const bool forward = row < last;
@@ -140,7 +140,7 @@ TEST_CASE_FIXTURE(Contract,
   CHECK_FALSE(index().seek(Seek::after, key_of(rows)));
   CHECK(browse(rows, 1));
   CHECK(browse(1, 2500));
-  store->commit(Turn::release);
+  store->commit(WriterLock::release);
   static_cast<void>(store->begin(Access::write));
   CHECK(browse(2500, rows));
 }

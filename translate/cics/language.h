@@ -17,7 +17,7 @@ namespace vsamt::schema::cics {
 inline constexpr std::string_view interface_version = "1";
 
 // The values are those of EIBFN. `enter` is ours: it starts a program that has handlers.
-enum class Verb : std::uint16_t {
+enum class CommandVerb : std::uint16_t {
   enter = 0,
   handle_condition = 0x0204,
   assign = 0x0208,
@@ -58,7 +58,7 @@ enum class Verb : std::uint16_t {
 
 struct CommandRow {
   std::string_view name;
-  Verb verb;
+  CommandVerb verb;
 
   // Blank-separated. A suffix gives the argument: < data, > an area that is written, # a number,
   // % a number that is written if it is a data item, * a pointer, : a label. A further ? makes it

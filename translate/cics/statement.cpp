@@ -10,9 +10,9 @@
 namespace vsamt::schema::cics {
 namespace {
 
+using cobol::CobolToken;
 using cobol::Lines;
 using cobol::SyntaxError;
-using cobol::Token;
 
 constexpr std::string_view common_options = "RESP> RESP2> NOHANDLE";
 
@@ -30,10 +30,10 @@ constexpr std::string_view other_objects =
 constexpr std::pair<std::string_view, std::string_view> synonyms[] = {
     {"DATASET", "FILE"}, {"FLENGTH", "LENGTH"}, {"MAXFLENGTH", "MAXLENGTH"}};
 
-struct Clause {
+struct OptionClause {
   std::string name;
   Place place;
-  std::span<const Token> argument;
+  std::span<const CobolToken> argument;
 };
 
 bool is_listed(std::string_view list, std::string_view word) {
@@ -53,12 +53,12 @@ std::optional<std::string_view> form_in(std::string_view list, std::string_view 
   return std::nullopt;
 }
 
-std::span<const Token> read_argument(cobol::Cursor& cursor) {
+std::span<const CobolToken> read_argument(cobol::Cursor& cursor) {
   const Place open = cursor.previous().place;
   const std::size_t start = cursor.position();
   for (int depth = 1; depth > 0;) {
     if (cursor.at_end()) throw SyntaxError{open, "this parenthesis is never closed"};
-    const Token& token = cursor.take();
+    const CobolToken& token = cursor.take();
     depth += token.is("(") - token.is(")");
   }
   const auto tokens = cursor.since(start);
@@ -66,12 +66,13 @@ std::span<const Token> read_argument(cobol::Cursor& cursor) {
   return tokens.first(tokens.size() - 1);
 }
 
-std::vector<Clause> read_clauses(std::span<const Token> tokens) {
+std::vector<OptionClause> read_clauses(std::span<const CobolToken> tokens) {
   cobol::Cursor cursor(tokens);
-  std::vector<Clause> clauses;
+  std::vector<OptionClause> clauses;
   do {
-    const Token& word = cursor.expect_word(clauses.empty() ? "a command" : "an option or END-EXEC");
-    Clause clause{word.text, word.place};
+    const CobolToken& word =
+        cursor.expect_word(clauses.empty() ? "a command" : "an option or END-EXEC");
+    OptionClause clause{word.text, word.place};
     for (const auto& [synonym, name] : synonyms) {
       if (clause.name == synonym) clause.name = name;
     }
@@ -81,11 +82,11 @@ std::vector<Clause> read_clauses(std::span<const Token> tokens) {
   return clauses;
 }
 
-bool is_data_item(std::span<const Token> argument) {
+bool is_data_item(std::span<const CobolToken> argument) {
   constexpr std::string_view value_words =
       "LENGTH ADDRESS FUNCTION DFHRESP DFHVALUE ALL ZERO ZEROS ZEROES SPACE SPACES LOW-VALUE "
       "LOW-VALUES HIGH-VALUE HIGH-VALUES QUOTE QUOTES NULL NULLS";
-  return argument[0].kind == Token::Kind::word && !is_listed(value_words, argument[0].text);
+  return argument[0].kind == CobolToken::Kind::word && !is_listed(value_words, argument[0].text);
 }
 
 std::string call_line(std::string_view text, std::string_view items) {
@@ -95,22 +96,22 @@ std::string call_line(std::string_view text, std::string_view items) {
 
 class CallBuilder {
  public:
-  CallBuilder(std::span<const Token> tokens, ProgramFacts& facts)
+  CallBuilder(std::span<const CobolToken> tokens, ProgramFacts& facts)
       : clauses_(read_clauses(tokens)), head_(clauses_.front()), facts_(facts) {
     clauses_.erase(clauses_.begin());
   }
 
-  Statement build() {
+  ExecStatement build() {
     identify();
     if (row_) {
       text_ = row_->name;
-      for (const Clause& clause : clauses_) add(clause);
+      for (const OptionClause& clause : clauses_) add(clause);
       check_combination();
       if (!facts_.default_lengths) text_ += " NOLENGTH";
     } else {
       text_ = "?" + statement_.unsupported;
       std::replace(text_.begin(), text_.end(), ' ', '-');
-      for (const Clause& clause : clauses_) {
+      for (const OptionClause& clause : clauses_) {
         if (form_in(common_options, clause.name)) add(clause);
       }
     }
@@ -122,7 +123,7 @@ class CallBuilder {
  private:
   [[nodiscard]] bool has(std::string_view name) const {
     return std::any_of(clauses_.begin(), clauses_.end(),
-                       [&](const Clause& clause) { return clause.name == name; });
+                       [&](const OptionClause& clause) { return clause.name == name; });
   }
 
   [[nodiscard]] std::string title() const {
@@ -145,11 +146,11 @@ class CallBuilder {
     if (!row_) row_ = find_command(head_.name + "-TS");
     if (!row_ && head_.name == "HANDLE" && !has("AID")) row_ = find_command("HANDLE-CONDITION");
     if (!row_) return name_unknown_command();
-    for (const Clause& clause : clauses_) {
+    for (const OptionClause& clause : clauses_) {
       const bool known = form_in(row_->options, clause.name) || form_in(row_->ignored, clause.name);
       if (known || form_in(common_options, clause.name)) continue;
       if (is_listed(foreign_options, clause.name) || is_listed(other_objects, clause.name) ||
-          row_->verb == Verb::assign) {
+          row_->verb == CommandVerb::assign) {
         statement_.unsupported = title() + " " + clause.name;
         row_ = nullptr;
         return;
@@ -169,7 +170,7 @@ class CallBuilder {
     statement_.hint = suggest(head_.name, names);
   }
 
-  void add(const Clause& clause) {
+  void add(const OptionClause& clause) {
     std::optional<std::string_view> form = form_in(common_options, clause.name);
     if (!form) form = form_in(row_->options, clause.name);
     const bool ignored = !form && form_in(row_->ignored, clause.name);
@@ -194,11 +195,12 @@ class CallBuilder {
   }
 
   // An option that no table lists can only be a condition.
-  std::string_view condition_form(const Clause& clause) {
-    if (row_->verb == Verb::handle_condition || row_->verb == Verb::ignore_condition) {
+  std::string_view condition_form(const OptionClause& clause) {
+    if (row_->verb == CommandVerb::handle_condition ||
+        row_->verb == CommandVerb::ignore_condition) {
       static_cast<void>(response_value({.text = clause.name, .place = clause.place}));
       facts_.has_handlers = true;
-      return row_->verb == Verb::handle_condition ? ":?" : "";
+      return row_->verb == CommandVerb::handle_condition ? ":?" : "";
     }
     std::vector<std::string> names;
     for (const std::string_view list : {row_->options, common_options}) {
@@ -211,15 +213,15 @@ class CallBuilder {
                       likely.empty() ? "its options are " + join(names, ", ") : likely};
   }
 
-  void add_argument(const Clause& clause, char kind) {
-    const std::span<const Token> argument = clause.argument;
+  void add_argument(const OptionClause& clause, char kind) {
+    const std::span<const CobolToken> argument = clause.argument;
     std::string item = cobol::spell(argument);
-    const bool is_text = argument.size() == 1 && argument[0].kind == Token::Kind::literal;
+    const bool is_text = argument.size() == 1 && argument[0].kind == CobolToken::Kind::literal;
     const auto refuse = [&](std::string_view wanted) {
       return SyntaxError{argument[0].place, fmt::format("{} needs {}", clause.name, wanted)};
     };
     if (kind == ':') {
-      if (argument[0].kind > Token::Kind::number) throw refuse("a paragraph or a section");
+      if (argument[0].kind > CobolToken::Kind::number) throw refuse("a paragraph or a section");
       text_ += fmt::format(":{}", label_number(item, argument[0].place));
       return;
     }
@@ -281,14 +283,14 @@ class CallBuilder {
     needs("GENERIC", "KEYLENGTH");
     needs("KEYLENGTH", "RIDFLD");
     needs("REWRITE", "ITEM");
-    if (row_->verb == Verb::leave) needs("COMMAREA", "TRANSID");
+    if (row_->verb == CommandVerb::leave) needs("COMMAREA", "TRANSID");
   }
 
-  std::vector<Clause> clauses_;
-  Clause head_;
+  std::vector<OptionClause> clauses_;
+  OptionClause head_;
   ProgramFacts& facts_;
   const CommandRow* row_ = nullptr;
-  Statement statement_;
+  ExecStatement statement_;
   std::vector<std::string> seen_;
   std::string text_;
   std::string items_;
@@ -298,7 +300,7 @@ class CallBuilder {
 
 }  // namespace
 
-Statement translate_statement(std::span<const Token> tokens, ProgramFacts& facts) {
+ExecStatement translate_statement(std::span<const CobolToken> tokens, ProgramFacts& facts) {
   return CallBuilder(tokens, facts).build();
 }
 
@@ -318,7 +320,7 @@ Lines work_fields() {
           "    02 VSAMT-CICS-NEXT PIC S9(9) COMP-5."};
 }
 
-int response_value(const Token& name) {
+int response_value(const CobolToken& name) {
   if (const auto value = value_of(conditions(), name.text)) return *value;
   std::vector<std::string> names;
   for (const NamedValue& row : conditions()) names.emplace_back(row.name);

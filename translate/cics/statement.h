@@ -16,7 +16,7 @@ struct ProgramFacts {
   std::vector<std::string> labels;  // Numbered from 1.
 };
 
-struct Statement {
+struct ExecStatement {
   cobol::Lines lines;
   std::string unsupported;  // What cannot be run, such as "SEND MAP"; else empty.
   std::string hint;         // For an unsupported command that looks misspelt.
@@ -24,8 +24,8 @@ struct Statement {
 
 // `tokens` lie between EXEC CICS and END-EXEC, and are followed by one of kind `end`. Throws
 // SyntaxError.
-[[nodiscard]] Statement translate_statement(std::span<const cobol::Token> tokens,
-                                            ProgramFacts& facts);
+[[nodiscard]] ExecStatement translate_statement(std::span<const cobol::CobolToken> tokens,
+                                                ProgramFacts& facts);
 
 // What follows each statement, once the program's labels are all known.
 [[nodiscard]] cobol::Lines branches(const ProgramFacts& facts);
@@ -37,6 +37,6 @@ struct Statement {
 [[nodiscard]] cobol::Lines work_fields();
 
 // The value of DFHRESP(name). Throws SyntaxError.
-[[nodiscard]] int response_value(const cobol::Token& name);
+[[nodiscard]] int response_value(const cobol::CobolToken& name);
 
 }  // namespace vsamt::schema::cics

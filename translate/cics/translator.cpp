@@ -12,27 +12,35 @@
 namespace vsamt::schema::cics {
 namespace {
 
+using cobol::CobolToken;
 using cobol::Lines;
 using cobol::SyntaxError;
-using cobol::Token;
 
 // In the order in which they stand in a program.
-enum class Region { heading, file, working_storage, local_storage, linkage, other_data, procedure };
+enum class ProgramSection {
+  heading,
+  file,
+  working_storage,
+  local_storage,
+  linkage,
+  other_data,
+  procedure
+};
 
 constexpr std::string_view expand_first =
     "if a copybook holds that header, expand the program first with cobc -E";
 
 struct Replacement {
-  std::span<const Token> tokens;
+  std::span<const CobolToken> tokens;
   Lines lines;
 };
 
 // What is known of the program in hand. A source file may hold several.
 struct ProgramState {
   ProgramFacts facts;
-  Region region = Region::heading;
+  ProgramSection region = ProgramSection::heading;
   bool has_data_division = false;
-  std::set<Region> regions;
+  std::set<ProgramSection> regions;
   std::optional<Place> data_start;   // Where DATA DIVISION would stand.
   std::optional<Place> storage_end;  // Where WORKING-STORAGE ends, or would stand.
   std::optional<Place> linkage_end;
@@ -89,7 +97,7 @@ class CicsTranslator {
  private:
   void step() {
     const std::size_t start = cursor_.position();
-    const Token& token = cursor_.peek();
+    const CobolToken& token = cursor_.peek();
     if (cursor_.accept("EXEC CICS") || cursor_.accept("EXECUTE CICS")) {
       statement(start);
     } else if (cursor_.accept("EXEC")) {
@@ -101,12 +109,12 @@ class CicsTranslator {
       state_ = {.facts = {.default_lengths = default_lengths_}};
     } else if (cursor_.accept("END DECLARATIVES .")) {
       state_.first_statement = cursor_.previous().end;
-    } else if (state_.region == Region::procedure) {
+    } else if (state_.region == ProgramSection::procedure) {
       cursor_.take();
     } else if (cursor_.accept("DATA DIVISION")) {
       state_.has_data_division = true;
     } else if (cursor_.accept("PROCEDURE DIVISION")) {
-      enter(Region::procedure, token.place);
+      enter(ProgramSection::procedure, token.place);
       insert_data();
       procedure_header();
     } else if (cursor_.peek(1).is("SECTION")) {
@@ -114,7 +122,8 @@ class CicsTranslator {
     } else if (cursor_.accept("COPY")) {
       saw_copy_ = true;
       copy(start);
-    } else if (cursor_.take().kind == Token::Kind::number && state_.region == Region::linkage) {
+    } else if (cursor_.take().kind == CobolToken::Kind::number &&
+               state_.region == ProgramSection::linkage) {
       state_.linkage_names.insert(cursor_.peek().text);
     }
   }
@@ -123,7 +132,7 @@ class CicsTranslator {
   std::optional<std::string> built_in_value() {
     const bool response = cursor_.accept("DFHRESP (");
     if (!response && !cursor_.accept("DFHVALUE (")) return std::nullopt;
-    const Token& name = cursor_.expect_word(response ? "a condition" : "the name of a value");
+    const CobolToken& name = cursor_.expect_word(response ? "a condition" : "the name of a value");
     cursor_.expect(")");
     if (response) return std::to_string(response_value(name));
     if (const auto value = value_of(data_values(), name.text)) return std::to_string(*value);
@@ -132,18 +141,18 @@ class CicsTranslator {
     return "-1";
   }
 
-  void section(const Token& name) {
-    if (name.is("FILE")) enter(Region::file, name.place);
-    if (name.is("WORKING-STORAGE")) enter(Region::working_storage, name.place);
-    if (name.is("LOCAL-STORAGE")) enter(Region::local_storage, name.place);
-    if (name.is("LINKAGE")) enter(Region::linkage, name.place);
-    if (name.is("REPORT") || name.is("SCREEN")) enter(Region::other_data, name.place);
+  void section(const CobolToken& name) {
+    if (name.is("FILE")) enter(ProgramSection::file, name.place);
+    if (name.is("WORKING-STORAGE")) enter(ProgramSection::working_storage, name.place);
+    if (name.is("LOCAL-STORAGE")) enter(ProgramSection::local_storage, name.place);
+    if (name.is("LINKAGE")) enter(ProgramSection::linkage, name.place);
+    if (name.is("REPORT") || name.is("SCREEN")) enter(ProgramSection::other_data, name.place);
   }
 
-  void enter(Region region, Place place) {
+  void enter(ProgramSection region, Place place) {
     if (!state_.data_start) state_.data_start = place;
-    if (region > Region::working_storage && !state_.storage_end) state_.storage_end = place;
-    if (region > Region::linkage && !state_.linkage_end) state_.linkage_end = place;
+    if (region > ProgramSection::working_storage && !state_.storage_end) state_.storage_end = place;
+    if (region > ProgramSection::linkage && !state_.linkage_end) state_.linkage_end = place;
     state_.region = region;
     state_.regions.insert(region);
   }
@@ -163,18 +172,19 @@ class CicsTranslator {
     std::string name = upper(cursor_.take().text);
     std::erase_if(name, [](char c) { return c == '\'' || c == '"'; });
     if (name != "DFHAID" && name != "DFHBMSCA" && name != "DFHEIBLK") return;
-    if (state_.region == Region::linkage) state_.linkage_names.insert(name);
+    if (state_.region == ProgramSection::linkage) state_.linkage_names.insert(name);
     if (cursor_.accept(".")) rewriter_.replace(cursor_.since(start), copybook(name));
   }
 
   void insert_data() {
     if (!state_.has_data_division) rewriter_.insert(*state_.data_start, {"DATA DIVISION."});
-    if (!state_.regions.contains(Region::working_storage)) {
+    if (!state_.regions.contains(ProgramSection::working_storage)) {
       rewriter_.insert(*state_.storage_end, {"WORKING-STORAGE SECTION."});
     }
     rewriter_.insert(*state_.storage_end, work_fields());
     const Place place = *state_.linkage_end;
-    if (!state_.regions.contains(Region::linkage)) rewriter_.insert(place, {"LINKAGE SECTION."});
+    if (!state_.regions.contains(ProgramSection::linkage))
+      rewriter_.insert(place, {"LINKAGE SECTION."});
     if (!state_.linkage_names.contains("DFHEIBLK")) rewriter_.insert(place, copybook("DFHEIBLK"));
     if (!state_.linkage_names.contains("DFHCOMMAREA")) {
       rewriter_.insert(place, {"01 DFHCOMMAREA PIC X."});
@@ -191,17 +201,17 @@ class CicsTranslator {
     state_.first_statement = cursor_.previous().end;
   }
 
-  std::vector<Token> statement_body(const Token& exec) {
-    std::vector<Token> body;
+  std::vector<CobolToken> statement_body(const CobolToken& exec) {
+    std::vector<CobolToken> body;
     while (!cursor_.accept("END-EXEC")) {
-      const Token& token = cursor_.peek();
-      if (cursor_.at_end() || token.is("EXEC") || token.kind == Token::Kind::period) {
+      const CobolToken& token = cursor_.peek();
+      if (cursor_.at_end() || token.is("EXEC") || token.kind == CobolToken::Kind::period) {
         throw SyntaxError{
             exec.place, "this EXEC CICS has no END-EXEC",
             fmt::format("add it before line {}, column {}", token.place.line, token.place.column)};
       }
       if (const auto value = built_in_value()) {
-        body.push_back({Token::Kind::number, *value, token.place, token.end});
+        body.push_back({CobolToken::Kind::number, *value, token.place, token.end});
       } else {
         body.push_back(cursor_.take());
       }
@@ -211,13 +221,13 @@ class CicsTranslator {
   }
 
   void statement(std::size_t start) {
-    const Token& exec = program_.tokens[start];
-    const std::vector<Token> body = statement_body(exec);
-    if (state_.region != Region::procedure) {
+    const CobolToken& exec = program_.tokens[start];
+    const std::vector<CobolToken> body = statement_body(exec);
+    if (state_.region != ProgramSection::procedure) {
       throw SyntaxError{exec.place, "EXEC CICS belongs in the PROCEDURE DIVISION",
                         std::string(saw_copy_ ? expand_first : "")};
     }
-    Statement translated = translate_statement(body, state_.facts);
+    ExecStatement translated = translate_statement(body, state_.facts);
     if (!translated.unsupported.empty()) {
       diagnostics_.warning(
           source_, body[0].place, translated.unsupported + " is not supported",

@@ -8,7 +8,7 @@
 namespace vsamt::schema::cics {
 
 struct TranslateOptions {
-  cobol::Format format = cobol::Format::fixed;
+  cobol::SourceFormat format = cobol::SourceFormat::fixed;
   bool default_lengths = true;  // False is the translator option NOLENGTH.
   std::string copybooks;        // The folder of DFHEIBLK, DFHAID and DFHBMSCA.
 };

@@ -8,10 +8,10 @@
 namespace vsamt::schema {
 namespace {
 
-using cobol::Token;
+using cobol::CobolToken;
 
 std::string field(Operand operand) {
-  if (operand.front().kind != Token::Kind::word) {
+  if (operand.front().kind != CobolToken::Kind::word) {
     throw cobol::SyntaxError{operand.front().place, "a data name is needed here, not a literal",
                              "MOVE the value to a field, and name the field"};
   }
@@ -19,7 +19,8 @@ std::string field(Operand operand) {
 }
 
 // cobc warns of an item that a call passes twice by reference, so a second use is spelt otherwise.
-std::string argument_text(DmlArgument argument, const DmlStatement& statement, const Scope& scope) {
+std::string argument_text(DmlArgument argument, const DmlStatement& statement,
+                          const DmlScope& scope) {
   const DmlRequest& request = statement.request;
   switch (argument) {
     case DmlArgument::control:
@@ -38,7 +39,8 @@ std::string argument_text(DmlArgument argument, const DmlStatement& statement, c
     case DmlArgument::number:
       return "RECORD-OCCUR";
     case DmlArgument::key:
-      if (statement.argument.size() == 1 && statement.argument[0].kind == Token::Kind::literal) {
+      if (statement.argument.size() == 1 &&
+          statement.argument[0].kind == CobolToken::Kind::literal) {
         return statement.argument[0].text;
       }
       return field(statement.argument);
@@ -54,7 +56,7 @@ std::string argument_text(DmlArgument argument, const DmlStatement& statement, c
 
 }  // namespace
 
-cobol::Lines call_for(const DmlStatement& statement, const Scope& scope) {
+cobol::Lines call_for(const DmlStatement& statement, const DmlScope& scope) {
   const DmlRequest& request = statement.request;
   const DmlFunction& function = function_for(request, statement.negated);
   const auto marker = [](unsigned number) { return fmt::format(" IDBMSCOM({})", number); };
@@ -69,7 +71,7 @@ cobol::Lines call_for(const DmlStatement& statement, const Scope& scope) {
   }
 
   cobol::Lines lines;
-  if (request.step == Step::nth) {
+  if (request.step == FindStep::nth) {
     lines.push_back(fmt::format("    MOVE {} TO RECORD-OCCUR", cobol::spell(statement.argument)));
   }
   lines.push_back(call + " END-CALL");

@@ -16,7 +16,7 @@ constexpr unsigned condition_name_level = 88;
 // Writes data description entries, with level numbers that follow their depth.
 class Entries {
  public:
-  explicit Entries(Placement placement) : placement_(placement) {}
+  explicit Entries(CopyPlacement placement) : placement_(placement) {}
 
   void add(unsigned depth, std::string_view clauses, std::string_view value = {}) {
     const bool valued = placement_.values && !value.empty();
@@ -40,7 +40,7 @@ class Entries {
     lines.push_back(fmt::format("{:{}}{:02} {}.", "", indent, level, text));
   }
 
-  Placement placement_;
+  CopyPlacement placement_;
 };
 
 // cobc gives a binary item of one or two digits a single byte, and the database two.
@@ -120,7 +120,7 @@ void describe_elements(const std::vector<Element>& elements, Segment group, unsi
 
 }  // namespace
 
-Lines describe_control_block(Placement placement) {
+Lines describe_control_block(CopyPlacement placement) {
   Entries entries(placement);
   entries.add(0, "SUBSCHEMA-CTRL");
   entries.add(1, "PROGRAM-NAME PIC X(8)", "SPACES");
@@ -149,7 +149,7 @@ Lines describe_control_block(Placement placement) {
   return std::move(entries.lines);
 }
 
-Lines describe_names(const Scope& scope, Placement placement) {
+Lines describe_names(const DmlScope& scope, CopyPlacement placement) {
   Entries entries(placement);
   const auto add_name = [&](const std::string& field, const std::string& name) {
     entries.add(1, field + " PIC X(16)", "'" + name + "'");
@@ -165,7 +165,7 @@ Lines describe_names(const Scope& scope, Placement placement) {
   return std::move(entries.lines);
 }
 
-Lines describe_record(const ScopeRecord& record, Placement placement) {
+Lines describe_record(const ScopeRecord& record, CopyPlacement placement) {
   Entries entries(placement);
   entries.add(0, record.name);
   describe_elements(record.view.layout.elements, {0, record.view.layout.length}, 1, entries);

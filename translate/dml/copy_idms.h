@@ -7,16 +7,16 @@
 namespace vsamt::schema {
 
 // Where a description goes.
-struct Placement {
+struct CopyPlacement {
   unsigned level = 1;
   bool values = true;  // False in the LINKAGE and FILE sections, which take no initial values.
 };
 
-[[nodiscard]] cobol::Lines describe_control_block(Placement placement);
-[[nodiscard]] cobol::Lines describe_names(const Scope& scope, Placement placement);
+[[nodiscard]] cobol::Lines describe_control_block(CopyPlacement placement);
+[[nodiscard]] cobol::Lines describe_names(const DmlScope& scope, CopyPlacement placement);
 
 // Every element lands on the database's offset, whatever cobc's binary-size and dialect.
-[[nodiscard]] cobol::Lines describe_record(const ScopeRecord& record, Placement placement);
+[[nodiscard]] cobol::Lines describe_record(const ScopeRecord& record, CopyPlacement placement);
 
 // The field of SUBSCHEMA-NAMES that holds a record's name.
 [[nodiscard]] std::string name_field(const ScopeRecord& record);

@@ -29,7 +29,7 @@ struct DmlFunction {
   std::uint8_t number = 0;
   DmlVerb verb = DmlVerb::get;
   std::string_view arguments;
-  Step step = Step::current;
+  FindStep step = FindStep::current;
   EraseOption erase = EraseOption::plain;
   UsageMode usage;
   Keep keep = Keep::none;

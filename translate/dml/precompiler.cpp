@@ -12,11 +12,11 @@
 namespace vsamt::schema {
 namespace {
 
+using cobol::CobolToken;
 using cobol::Cursor;
 using cobol::Lines;
 using cobol::SyntaxError;
-using cobol::Token;
-using Kind = Token::Kind;
+using Kind = CobolToken::Kind;
 
 constexpr unsigned highest_copy_level = 18;
 
@@ -25,32 +25,40 @@ void append(Lines& lines, const Lines& more) {
 }
 
 // In the order in which they stand in a program.
-enum class Part { heading, file, working_storage, local_storage, linkage, other_data, procedure };
+enum class ProgramPart {
+  heading,
+  file,
+  working_storage,
+  local_storage,
+  linkage,
+  other_data,
+  procedure
+};
 
 // What is known of the program in hand. A source file may hold several.
 struct Unit {
   std::string name;
-  Part part = Part::heading;
+  ProgramPart part = ProgramPart::heading;
   bool autostatus = false;
   bool debug = false;
   bool manual = false;
-  Part records_part = Part::working_storage;
+  ProgramPart records_part = ProgramPart::working_storage;
   bool has_db_entry = false;
-  std::optional<Scope> scope;
+  std::optional<DmlScope> scope;
   std::optional<Place> storage_end;  // Where WORKING-STORAGE ends, or would stand.
   std::optional<Place> linkage_end;
-  std::set<Part> parts;
+  std::set<ProgramPart> parts;
   std::set<std::string> defined;     // Data names: the program's own, and those copied.
   std::set<std::string> labels;      // Paragraphs and sections.
   std::set<std::string> complaints;  // Each is made once.
   std::optional<Place> first_check;  // Of a generated PERFORM IDMS-STATUS.
-  std::span<const Token> status_copy;
+  std::span<const CobolToken> status_copy;
   unsigned verbs = 0;
 };
 
 class Precompiler {
  public:
-  Precompiler(const Source& source, cobol::Format format, const Subschemas& subschemas,
+  Precompiler(const Source& source, cobol::SourceFormat format, const Subschemas& subschemas,
               Diagnostics& diagnostics)
       : source_(source),
         subschemas_(subschemas),
@@ -79,14 +87,14 @@ class Precompiler {
  private:
   void step() {
     const std::size_t start = cursor_.position();
-    const Token& token = cursor_.peek();
+    const CobolToken& token = cursor_.peek();
     if (cursor_.accept("EXEC")) {
       while (!cursor_.at_end() && !cursor_.accept("END-EXEC")) cursor_.take();
     } else if (cursor_.accept("PROGRAM-ID")) {
       begin_unit();
     } else if (at_copy_idms()) {
       copy_idms();
-    } else if (unit_.part == Part::procedure) {
+    } else if (unit_.part == ProgramPart::procedure) {
       procedure_step();
     } else if (cursor_.accept("IDMS-CONTROL SECTION")) {
       control_section();
@@ -95,7 +103,7 @@ class Precompiler {
       schema_section();
       rewriter_.replace(cursor_.since(start), {});
     } else if (cursor_.accept("PROCEDURE DIVISION")) {
-      enter(Part::procedure, token.place);
+      enter(ProgramPart::procedure, token.place);
       insert_descriptions();
     } else if (cursor_.peek(1).is("SECTION")) {
       section(cursor_.take());
@@ -125,21 +133,21 @@ class Precompiler {
     }
   }
 
-  void section(const Token& name) {
-    if (name.is("FILE")) enter(Part::file, name.place);
-    if (name.is("WORKING-STORAGE")) enter(Part::working_storage, name.place);
-    if (name.is("LOCAL-STORAGE")) enter(Part::local_storage, name.place);
-    if (name.is("LINKAGE")) enter(Part::linkage, name.place);
-    if (name.is("REPORT") || name.is("SCREEN")) enter(Part::other_data, name.place);
+  void section(const CobolToken& name) {
+    if (name.is("FILE")) enter(ProgramPart::file, name.place);
+    if (name.is("WORKING-STORAGE")) enter(ProgramPart::working_storage, name.place);
+    if (name.is("LOCAL-STORAGE")) enter(ProgramPart::local_storage, name.place);
+    if (name.is("LINKAGE")) enter(ProgramPart::linkage, name.place);
+    if (name.is("REPORT") || name.is("SCREEN")) enter(ProgramPart::other_data, name.place);
     if (name.is("MAP")) {
       throw SyntaxError{name.place, "MAP SECTION is not supported",
                         "only database DML is translated, not that of DC/UCF"};
     }
   }
 
-  void enter(Part part, Place place) {
-    if (part > Part::working_storage && !unit_.storage_end) unit_.storage_end = place;
-    if (part > Part::linkage && !unit_.linkage_end) unit_.linkage_end = place;
+  void enter(ProgramPart part, Place place) {
+    if (part > ProgramPart::working_storage && !unit_.storage_end) unit_.storage_end = place;
+    if (part > ProgramPart::linkage && !unit_.linkage_end) unit_.linkage_end = place;
     unit_.part = part;
     unit_.parts.insert(part);
   }
@@ -162,7 +170,7 @@ class Precompiler {
     }
   }
 
-  void protocol_mode(const Token& mode) {
+  void protocol_mode(const CobolToken& mode) {
     unit_.autostatus = mode.text.ends_with("AUTOSTATUS");
     if (mode.is("BATCH") || mode.is("BATCH-AUTOSTATUS") || mode.text.starts_with("CICS")) return;
     throw SyntaxError{mode.place, fmt::format("MODE IS {} is not supported", describe(mode)),
@@ -173,7 +181,7 @@ class Precompiler {
     unit_.manual = cursor_.accept("MANUAL");
     if (unit_.manual) return;
     if (cursor_.accept("WITHIN LINKAGE")) {
-      unit_.records_part = Part::linkage;
+      unit_.records_part = ProgramPart::linkage;
     } else if (!cursor_.accept("WITHIN WORKING-STORAGE")) {
       cursor_.fail("MANUAL, WITHIN WORKING-STORAGE or WITHIN LINKAGE");
     }
@@ -187,9 +195,9 @@ class Precompiler {
   void schema_section() {
     unit_.has_db_entry = true;
     cursor_.expect(". DB");
-    const Token& subschema = cursor_.expect_word("a subschema");
+    const CobolToken& subschema = cursor_.expect_word("a subschema");
     cursor_.expect("WITHIN");
-    const Token& schema = cursor_.expect_word("a schema");
+    const CobolToken& schema = cursor_.expect_word("a schema");
     skip_version();
     cursor_.expect(".");
     unit_.scope = subschemas_.require(subschema.text, subschema.place);
@@ -208,17 +216,17 @@ class Precompiler {
   }
 
   // Each of these describes only what the program does not have yet.
-  Lines control_block(Placement placement) {
+  Lines control_block(CopyPlacement placement) {
     if (!unit_.defined.insert("SUBSCHEMA-CTRL").second) return {};
     return describe_control_block(placement);
   }
 
-  Lines names(Placement placement) {
+  Lines names(CopyPlacement placement) {
     if (!unit_.defined.insert("SUBSCHEMA-SSNAME").second) return {};
     return describe_names(*unit_.scope, placement);
   }
 
-  Lines records(Placement placement) {
+  Lines records(CopyPlacement placement) {
     Lines lines;
     for (const ScopeRecord& record : unit_.scope->records()) {
       if (unit_.defined.insert(record.name).second)
@@ -229,30 +237,31 @@ class Precompiler {
 
   void insert_descriptions() {
     if (!unit_.scope) return;
-    const auto insert = [&](Part part, const Lines& lines) {
+    const auto insert = [&](ProgramPart part, const Lines& lines) {
       if (lines.empty()) return;
-      const bool linkage = part == Part::linkage;
+      const bool linkage = part == ProgramPart::linkage;
       const Place place = linkage ? *unit_.linkage_end : *unit_.storage_end;
       if (unit_.parts.insert(part).second) {
         rewriter_.insert(place, {linkage ? "LINKAGE SECTION." : "WORKING-STORAGE SECTION."});
       }
       rewriter_.insert(place, lines);
     };
-    insert(Part::working_storage, names({}));
+    insert(ProgramPart::working_storage, names({}));
     if (unit_.manual) return;
-    const Placement placement{.values = unit_.records_part != Part::linkage};
+    const CopyPlacement placement{.values = unit_.records_part != ProgramPart::linkage};
     insert(unit_.records_part, control_block(placement));
     insert(unit_.records_part, records(placement));
   }
 
   [[nodiscard]] bool at_copy_idms() const {
-    const bool leveled = unit_.part != Part::procedure && cursor_.peek().kind == Kind::number;
+    const bool leveled =
+        unit_.part != ProgramPart::procedure && cursor_.peek().kind == Kind::number;
     return cursor_.peek(leveled).is("COPY") && cursor_.peek(leveled + 1).is("IDMS") &&
            cursor_.peek(leveled + 2).kind == Kind::word;
   }
 
   // False if the lack of a subschema has been reported already.
-  bool require_scope(const Token& token) {
+  bool require_scope(const CobolToken& token) {
     if (!unit_.scope && !unit_.has_db_entry) {
       complain(token.place, "DML needs a subschema, and this program names none",
                "add SCHEMA SECTION. DB subschema WITHIN schema. to the DATA DIVISION");
@@ -268,9 +277,10 @@ class Precompiler {
 
   void copy_idms() {
     const std::size_t start = cursor_.position();
-    Placement placement{.values = unit_.part != Part::linkage && unit_.part != Part::file};
+    CopyPlacement placement{.values = unit_.part != ProgramPart::linkage &&
+                                      unit_.part != ProgramPart::file};
     if (cursor_.peek().kind == Kind::number) {
-      const Token& level = cursor_.take();
+      const CobolToken& level = cursor_.take();
       const std::uint64_t number = parse_unsigned(level.text).value_or(0);
       if (number < 1 || number > highest_copy_level) {
         cursor_.take();
@@ -280,11 +290,11 @@ class Precompiler {
     }
     cursor_.expect("COPY IDMS");
     if (!cursor_.accept("RECORD")) cursor_.accept("MODULE");
-    const Token& name = cursor_.expect_word("what to copy");
+    const CobolToken& name = cursor_.expect_word("what to copy");
     skip_version();
     if (!require_scope(name)) return;
 
-    if (unit_.part != Part::procedure) {
+    if (unit_.part != ProgramPart::procedure) {
       const Lines lines = data_copy(name, placement);
       cursor_.accept(".");
       rewriter_.replace(cursor_.since(start), lines);
@@ -300,7 +310,7 @@ class Precompiler {
     }
   }
 
-  Lines data_copy(const Token& name, Placement placement) {
+  Lines data_copy(const CobolToken& name, CopyPlacement placement) {
     const bool all = name.is("SUBSCHEMA-DESCRIPTION");
     const bool control = name.is("SUBSCHEMA-CONTROL");
     if (const ScopeRecord* record = unit_.scope->record(name.text)) {
@@ -327,7 +337,7 @@ class Precompiler {
     return lines;
   }
 
-  Lines binds(const Token& at) {
+  Lines binds(const CobolToken& at) {
     Lines lines{fmt::format("    MOVE '{}' TO PROGRAM-NAME", unit_.name.substr(0, 8))};
     const auto add = [&](DmlRequest request) {
       append(lines, call({.request = std::move(request)}));
@@ -355,7 +365,7 @@ class Precompiler {
 
   void statement() {
     const std::size_t start = cursor_.position();
-    const Token& verb = cursor_.peek();
+    const CobolToken& verb = cursor_.peek();
     const DmlStatement parsed = parse_dml(cursor_, &*unit_.scope);
     Lines lines = call(parsed);
     if (verb.is("IF")) {
@@ -381,7 +391,7 @@ class Precompiler {
     return lines;
   }
 
-  std::string status_check(const Token& at) {
+  std::string status_check(const CobolToken& at) {
     if (!unit_.first_check) unit_.first_check = at.place;
     return "    PERFORM IDMS-STATUS";
   }
@@ -398,8 +408,8 @@ class Precompiler {
 
 }  // namespace
 
-std::string precompile(const Source& source, cobol::Format format, const Subschemas& subschemas,
-                       Diagnostics& diagnostics) {
+std::string precompile(const Source& source, cobol::SourceFormat format,
+                       const Subschemas& subschemas, Diagnostics& diagnostics) {
   return Precompiler(source, format, subschemas, diagnostics).run();
 }
 

@@ -10,7 +10,7 @@ namespace vsamt::schema {
 
 // Translates embedded DML and COPY IDMS into plain COBOL. The result is of no use if an error was
 // added to `diagnostics`.
-[[nodiscard]] std::string precompile(const Source& source, cobol::Format format,
+[[nodiscard]] std::string precompile(const Source& source, cobol::SourceFormat format,
                                      const Subschemas& subschemas, Diagnostics& diagnostics);
 
 }  // namespace vsamt::schema

@@ -8,7 +8,7 @@
 
 namespace vsamt::schema {
 
-Scope::Scope(Schema schema, Subschema subschema)
+DmlScope::DmlScope(Schema schema, Subschema subschema)
     : schema_(std::move(schema)), subschema_(std::move(subschema)) {
   if (const auto missing = misfits(subschema_, schema_); !missing.empty()) {
     throw Error(fmt::format("subschema {} names {}, which schema {} lacks; compile it again",
@@ -20,7 +20,7 @@ Scope::Scope(Schema schema, Subschema subschema)
   }
 }
 
-std::vector<ScopeKeyPart> Scope::sort_key(std::string_view set, std::string_view record) const {
+std::vector<ScopeKeyPart> DmlScope::sort_key(std::string_view set, std::string_view record) const {
   const Set* described = find_named(schema_.sets, set);
   if (!described) return {};
   for (const Member& member : described->members) {
@@ -38,13 +38,13 @@ std::vector<ScopeKeyPart> Scope::sort_key(std::string_view set, std::string_view
   return {};
 }
 
-std::string Scope::first_member(std::string_view set) const {
+std::string DmlScope::first_member(std::string_view set) const {
   const Set* described = find_named(schema_.sets, set);
   return described && !described->members.empty() ? described->members.front().record : "";
 }
 
-Scope Subschemas::require(const std::string& name, Place place) const {
-  if (std::optional<Scope> scope = load(name)) return std::move(*scope);
+DmlScope Subschemas::require(const std::string& name, Place place) const {
+  if (std::optional<DmlScope> scope = load(name)) return std::move(*scope);
   const std::string likely = suggest(name, names());
   throw cobol::SyntaxError{
       place, fmt::format("subschema {} is not in the dictionary", name),

@@ -23,10 +23,10 @@ struct ScopeKeyPart {
 };
 
 // What a DML program may name: one subschema, laid over its schema.
-class Scope {
+class DmlScope {
  public:
   // Throws Error if the two do not fit.
-  Scope(Schema schema, Subschema subschema);
+  DmlScope(Schema schema, Subschema subschema);
 
   [[nodiscard]] const Schema& schema() const { return schema_; }
   [[nodiscard]] const Subschema& subschema() const { return subschema_; }
@@ -51,21 +51,21 @@ class Scope {
 
 // Reads a subschema and its schema from a dictionary::Dictionary; nothing if either is missing.
 template <class Dictionary>
-std::optional<Scope> load_scope(Dictionary& dictionary, std::string_view name) {
+std::optional<DmlScope> load_scope(Dictionary& dictionary, std::string_view name) {
   std::optional<Subschema> subschema = dictionary.find_subschema(name);
   if (!subschema) return std::nullopt;
   std::optional<Schema> schema = dictionary.find_schema(subschema->schema);
   if (!schema) return std::nullopt;
-  return Scope(std::move(*schema), std::move(*subschema));
+  return DmlScope(std::move(*schema), std::move(*subschema));
 }
 
 // Where a translator finds subschemas.
 struct Subschemas {
-  std::function<std::optional<Scope>(const std::string& name)> load;
+  std::function<std::optional<DmlScope>(const std::string& name)> load;
   std::function<std::vector<std::string>()> names;
 
   // Throws cobol::SyntaxError at `place` if there is none of that name.
-  [[nodiscard]] Scope require(const std::string& name, Place place) const;
+  [[nodiscard]] DmlScope require(const std::string& name, Place place) const;
 };
 
 }  // namespace vsamt::schema

@@ -10,22 +10,24 @@
 namespace vsamt::schema {
 namespace {
 
+using cobol::CobolToken;
 using cobol::Cursor;
 using cobol::SyntaxError;
-using cobol::Token;
-using Kind = Token::Kind;
+using Kind = CobolToken::Kind;
 
 // What a name may stand for at one place in a statement.
 enum Wanted : unsigned { a_record = 1, a_set = 2, an_area = 4 };
 
-constexpr std::array<std::pair<std::string_view, Step>, 4> steps{
-    {{"FIRST", Step::first}, {"LAST", Step::last}, {"NEXT", Step::next}, {"PRIOR", Step::prior}}};
+constexpr std::array<std::pair<std::string_view, FindStep>, 4> steps{{{"FIRST", FindStep::first},
+                                                                      {"LAST", FindStep::last},
+                                                                      {"NEXT", FindStep::next},
+                                                                      {"PRIOR", FindStep::prior}}};
 
-bool is_any(const Token& token, std::initializer_list<std::string_view> words) {
+bool is_any(const CobolToken& token, std::initializer_list<std::string_view> words) {
   return std::any_of(words.begin(), words.end(), [&](auto word) { return token.is(word); });
 }
 
-bool is_constant(const Token& token) {
+bool is_constant(const CobolToken& token) {
   return token.kind == Kind::literal || token.kind == Kind::number;
 }
 
@@ -33,7 +35,7 @@ bool is_constant(const Token& token) {
 std::size_t after_from(const Cursor& cursor) {
   constexpr std::size_t longest_operand = 32;
   for (std::size_t ahead = 2; ahead < longest_operand; ++ahead) {
-    const Token& token = cursor.peek(ahead);
+    const CobolToken& token = cursor.peek(ahead);
     if (token.is("FROM")) return ahead + 1;
     if (token.kind == Kind::period || starts_statement(token)) break;
   }
@@ -42,7 +44,7 @@ std::size_t after_from(const Cursor& cursor) {
 
 class DmlParser {
  public:
-  DmlParser(Cursor& cursor, const Scope* scope) : cursor_(cursor), scope_(scope) {}
+  DmlParser(Cursor& cursor, const DmlScope* scope) : cursor_(cursor), scope_(scope) {}
 
   struct Verb {
     std::string_view word;
@@ -77,7 +79,7 @@ class DmlParser {
     const Choice choices[] = {{a_record, "record", names_of(subschema.records), &request_.record},
                               {a_set, "set", names_of(subschema.sets), &request_.set},
                               {an_area, "area", names_of(subschema.areas), &request_.area}};
-    const Token& token = cursor_.peek();
+    const CobolToken& token = cursor_.peek();
     std::vector<std::string> nouns;
     std::vector<std::string> candidates;
     std::string remedy;
@@ -210,7 +212,7 @@ class DmlParser {
 
   void find_within() {
     if (!accept_step()) {
-      const Token& first = cursor_.peek();
+      const CobolToken& first = cursor_.peek();
       const std::string remedy =
           suggest(first.text, {"FIRST", "LAST", "NEXT", "PRIOR", "CALC", "OWNER", "CURRENT"});
       const bool record = scope_ && scope_->record(first.text);
@@ -220,7 +222,7 @@ class DmlParser {
         cursor_.fail("CALC, CURRENT, DB-KEY, FIRST, LAST, NEXT, OWNER, PRIOR or a number",
                      record ? fmt::format("or write {} WITHIN set USING key", first.text) : remedy);
       }
-      request_.step = Step::nth;
+      request_.step = FindStep::nth;
       statement_.argument = parse_operand(cursor_, "a number");
     }
     if (!cursor_.peek().is("WITHIN") && !cursor_.accept("RECORD")) name(a_record);
@@ -262,7 +264,7 @@ class DmlParser {
     const bool relative = is_any(cursor_.peek(1), {"NEXT", "PRIOR", "OWNER"});
     name(relative ? a_set : a_record | a_set | an_area);
     if (cursor_.accept("OWNER")) {
-      request_.step = Step::owner;
+      request_.step = FindStep::owner;
     } else if (relative) {
       accept_step();
     }
@@ -285,7 +287,7 @@ class DmlParser {
     cursor_.expect("FROM");
     name(a_set);
     if (cursor_.accept("USING")) {
-      request_.step = Step::using_key;
+      request_.step = FindStep::using_key;
       statement_.argument = parse_operand(cursor_, "a key");
     } else if (accept_step()) {
       cursor_.accept("CURRENCY");
@@ -304,7 +306,7 @@ class DmlParser {
   }
 
   Cursor& cursor_;
-  const Scope* scope_;
+  const DmlScope* scope_;
   DmlStatement statement_;
   DmlRequest& request_ = statement_.request;
 };
@@ -329,7 +331,7 @@ const std::array<DmlParser::Verb, 17> DmlParser::verbs{{
     {"FINISH", DmlVerb::finish, &DmlParser::ending},
 }};
 
-bool is_dml_verb(const Token& token) {
+bool is_dml_verb(const CobolToken& token) {
   return std::any_of(DmlParser::verbs.begin(), DmlParser::verbs.end(),
                      [&](const DmlParser::Verb& verb) { return token.is(verb.word); });
 }
@@ -337,7 +339,7 @@ bool is_dml_verb(const Token& token) {
 }  // namespace
 
 bool at_dml(const Cursor& cursor) {
-  const Token& verb = cursor.peek();
+  const CobolToken& verb = cursor.peek();
   if (verb.is("IF")) {
     std::size_t ahead = cursor.peek(1).is("NOT") ? 3 : 2;
     if (is_any(cursor.peek(ahead - 1), {"(", "="})) return false;
@@ -357,7 +359,7 @@ bool at_dml(const Cursor& cursor) {
   return is_dml_verb(verb);
 }
 
-DmlStatement parse_dml(Cursor& cursor, const Scope* scope) {
+DmlStatement parse_dml(Cursor& cursor, const DmlScope* scope) {
   return DmlParser(cursor, scope).parse();
 }
 
@@ -377,7 +379,7 @@ Operand parse_operand(Cursor& cursor, std::string_view what) {
 }
 
 bool at_statement_end(const Cursor& cursor) {
-  const Token& token = cursor.peek();
+  const CobolToken& token = cursor.peek();
   return token.kind == Kind::period || token.kind == Kind::end || starts_statement(token) ||
          is_dml_verb(token);
 }

@@ -10,7 +10,7 @@
 namespace vsamt::schema {
 
 // A data name with its qualifiers and subscripts, or one or more literals. It borrows its tokens.
-using Operand = std::span<const cobol::Token>;
+using Operand = std::span<const cobol::CobolToken>;
 
 struct DmlStatement {
   DmlRequest request;    // Without the values that the operands stand for.
@@ -25,7 +25,7 @@ struct DmlStatement {
 
 // Takes one statement, without any period. Throws cobol::SyntaxError, also for a name that
 // `scope` lacks. BIND RUN-UNIT needs no scope.
-[[nodiscard]] DmlStatement parse_dml(cobol::Cursor& cursor, const Scope* scope);
+[[nodiscard]] DmlStatement parse_dml(cobol::Cursor& cursor, const DmlScope* scope);
 
 // Throws cobol::SyntaxError.
 [[nodiscard]] Operand parse_operand(cobol::Cursor& cursor, std::string_view what);

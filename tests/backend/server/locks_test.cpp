@@ -247,7 +247,7 @@ TEST_CASE_FIXTURE(Served, "a wait that runs out rolls the job back, and names th
 TEST_CASE_FIXTURE(Served, "a unit of work whose first wait runs out cannot be kept in part") {
   Client p(*this, Open::update, 0);
   p.commit();
-  channel().wait_for_turn(protocol::Channel::IfAbsent::create);
+  channel().exclude_writers(protocol::Channel::IfAbsent::create);
   CHECK(p.insert("04D400") == "8/20");
   run_unit().commit();
   CHECK(p.insert("05E500") == "8/20");

@@ -18,7 +18,7 @@ namespace vsamt::test {
 namespace {
 
 using protocol::Call;
-using protocol::Link;
+using protocol::ServerLink;
 using protocol::Socket;
 using Open = Client::Open;
 
@@ -128,16 +128,16 @@ TEST_CASE_FIXTURE(Served, "a job's locks go with its process, though its child h
 constexpr std::string_view counting =
     "WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i+1 FROM n) ";
 
-void start_query(Link& link, std::string_view ending) {
+void start_query(ServerLink& link, std::string_view ending) {
   link.tell(Call::query, std::string(counting) + std::string(ending));
   link.socket().flush();
 }
 
 TEST_CASE_FIXTURE(Served, "an endless query ends with its client, and at an immediate shutdown") {
-  std::optional<Link> link = Link::open(settings.database, {});
+  std::optional<ServerLink> link = ServerLink::open(settings.database, {});
   SUBCASE("one that gives nothing") { start_query(*link, "SELECT count(*) FROM n"); }
   SUBCASE("one that is not read") { start_query(*link, "SELECT i FROM n"); }
-  std::optional<Link> leaver = Link::open(settings.database, {});
+  std::optional<ServerLink> leaver = ServerLink::open(settings.database, {});
   start_query(*leaver, "SELECT count(*) FROM n");
   leaver.reset();
   CHECK(Client(*this, Open::input).scan() == "01A100 02B200 03C300");
@@ -149,15 +149,16 @@ TEST_CASE_FIXTURE(Served, "an endless query ends with its client, and at an imme
 // others.
 TEST_CASE_FIXTURE(Served,
                   "those who stall are dropped, but not a reader of rows" * doctest::skip()) {
-  std::optional<Link> pager = Link::open(settings.database, {});
+  std::optional<ServerLink> pager = ServerLink::open(settings.database, {});
   start_query(*pager, "SELECT i FROM n LIMIT 100000");
-  std::optional<Link> stalled = Link::open(settings.database, {});
-  stalled->tell(Call::wait_for_turn, protocol::Channel::IfAbsent::create);
+  std::optional<ServerLink> stalled = ServerLink::open(settings.database, {});
+  stalled->tell(Call::exclude_writers, protocol::Channel::IfAbsent::create);
   stalled->answer();
 
   const auto local = backend::open_local_channel({.database = settings.database});
-  auto refusal = in_background(
-      [&] { return error_of([&] { local->wait_for_turn(protocol::Channel::IfAbsent::create); }); });
+  auto refusal = in_background([&] {
+    return error_of([&] { local->exclude_writers(protocol::Channel::IfAbsent::create); });
+  });
   std::this_thread::sleep_for(std::chrono::seconds(2));
   send(stalled->socket().fd(), "\0\0\1", 3, MSG_NOSIGNAL);
   CHECK(Client(*this).rewrite("01A111") == "ok");
@@ -179,7 +180,7 @@ TEST_CASE_FIXTURE(Served, "the server ends when its socket is removed, and says 
 }
 
 TEST_CASE_FIXTURE(Served, "a client of another protocol version is refused by name") {
-  CHECK(error_of([&] { return Link::open(settings.database, {.version = 99}); }) ==
+  CHECK(error_of([&] { return ServerLink::open(settings.database, {.version = 99}); }) ==
         Containing{"speaks protocol 2, and this program 99"});
 }
 
@@ -187,7 +188,7 @@ TEST_CASE_FIXTURE(Served, "a malformed, oversized or stalled client harms no oth
   Client p(*this);
   p.rewrite("01A111");
   const auto is_dropped_after = [&](Bytes bytes) {
-    std::optional<Link> link = Link::open(settings.database, {});
+    std::optional<ServerLink> link = ServerLink::open(settings.database, {});
     send(link->socket().fd(), bytes.data(), bytes.size(), MSG_NOSIGNAL);
     return !link->socket().receive();
   };
@@ -195,12 +196,12 @@ TEST_CASE_FIXTURE(Served, "a malformed, oversized or stalled client harms no oth
   CHECK(is_dropped_after(Bytes("\0\0\0\1\x7F", 5)));
   CHECK(is_dropped_after(Bytes("\0\0\0\2\0\x63", 6)));
 
-  std::optional<Link> stalled = Link::open(settings.database, {});
+  std::optional<ServerLink> stalled = ServerLink::open(settings.database, {});
   send(stalled->socket().fd(), "\0\0\1", 3, MSG_NOSIGNAL);
 
   std::mt19937 random(7);
   for (int round = 0; round < 200; ++round) {
-    std::optional<Link> link = Link::open(settings.database, {});
+    std::optional<ServerLink> link = ServerLink::open(settings.database, {});
     link->tell(Call::open, protocol::OpenRequest{.name = {"ACCT"}});
     link->answer();
     Buffer& frame = link->socket().begin_frame();

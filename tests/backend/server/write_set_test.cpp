@@ -74,7 +74,7 @@ TEST_CASE_FIXTURE(Workspace,
   Mirror mirror{member->table(member->create(Kind::table)),
                 member->index(member->create(Kind::index), Mirror::key_length),
                 member->counter(member->create(Kind::counters), 0)};
-  member->commit(store::Turn::release);
+  member->commit(store::WriterLock::release);
 
   std::mt19937 random(3);
   auto committed = mirror.rows;
@@ -86,10 +86,10 @@ TEST_CASE_FIXTURE(Workspace,
             mirror.agrees_around(number) && mirror.agrees_around(1 + random() % 600);
     const unsigned event = random() % 2000;
     if (event < 3) {
-      member->commit(store::Turn::keep);
+      member->commit(store::WriterLock::keep);
       committed = mirror.rows;
     } else if (event == 3) {
-      member->rollback(store::Turn::keep);
+      member->rollback(store::WriterLock::keep);
       mirror.rows = committed;
     } else if (event == 4) {
       mirror.table.clear();

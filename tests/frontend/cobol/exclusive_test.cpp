@@ -80,7 +80,7 @@ struct Shop : Rig {
     return start(command);
   }
 
-  // In local mode the writer's turn keeps every updater out. Without it, only the file's lock can.
+  // In local mode the writer lock keeps every updater out. Without it, only the file's lock can.
   static void hold(Updater& holder, Sharing sharing) {
     REQUIRE(holder.open("K", sharing) == AcbError::none);
     holder.run_unit.finish();
@@ -352,7 +352,7 @@ TEST_CASE_FIXTURE(Shop, "in a deadlock with a record, the job that awaits the fi
 
 TEST_CASE_FIXTURE(Shop, "a record stays locked through later READs if the program asks for that") {
   write("rival.sh", locker() + " PROBE\n");
-  // In local mode the writer's turn covers every record.
+  // In local mode the writer lock covers every record.
   const auto check = [&](std::string_view words, std::initializer_list<std::string> locked) {
     std::string expected;
     for (const std::string& keys : locked) {

@@ -13,7 +13,7 @@ using namespace jobs::idcams;
 template <class What>
 What parsed(std::string_view text) {
   Diagnostics diagnostics;
-  const std::vector<Command> commands = parse_deck({"deck", text}, diagnostics);
+  const std::vector<DeckCommand> commands = parse_deck({"deck", text}, diagnostics);
   REQUIRE(diagnostics.text() == "");
   REQUIRE(commands.size() == 1);
   return std::get<What>(commands.front().what);

@@ -176,8 +176,8 @@ TEST_CASE_FIXTURE(Faults, "a COMMIT that no server can speak for is reported as 
   Clerk clerk(impatient());
   clerk.change("1000new");
   const std::string name(admin.run("SELECT current_database()").bytes());
-  Connection outside("postgresql:///postgres", {});
-  outside.open(Connection::Absent::accept);
+  PostgresConnection outside("postgresql:///postgres", {});
+  outside.open(PostgresConnection::Absent::accept);
   outside.run_script("ALTER DATABASE " + store::postgres::quoted_name(name) +
                      " ALLOW_CONNECTIONS false");
   const std::string message = error_of([&] { clerk.commit(); });

@@ -11,7 +11,7 @@ namespace vsamt::test {
 
 using protocol::Ending;
 using protocol::Feedback;
-using store::postgres::Connection;
+using store::postgres::PostgresConnection;
 
 // One run unit with the ledger open. A record's first four bytes are its key.
 class Clerk {
@@ -71,7 +71,7 @@ struct Ledger : TestDatabase {
       REQUIRE(loader.write(std::to_string(key) + "old") == Feedback::ok);
     }
     loader.commit();
-    admin.open(Connection::Absent::accept);
+    admin.open(PostgresConnection::Absent::accept);
   }
 
   [[nodiscard]] runtime::Settings impatient() const {
@@ -93,7 +93,7 @@ struct Ledger : TestDatabase {
   }
   void await_waiter() { await("wait_event_type='Lock'"); }
 
-  Connection admin{settings.database, std::chrono::seconds(60)};
+  PostgresConnection admin{settings.database, std::chrono::seconds(60)};
 };
 
 }  // namespace vsamt::test

@@ -12,12 +12,12 @@ namespace vsamt::test {
 namespace {
 
 using store::Access;
-using store::postgres::Connection;
+using store::postgres::PostgresConnection;
 
 struct FormatOne : Released {
   FormatOne() : Released(source_path("tests/system/release/fixtures/0.1.0.tar.xz")) {
     use_chosen_store();
-    admin.open(Connection::Absent::create);
+    admin.open(PostgresConnection::Absent::create);
     const std::string dump =
         run({"xz", "-dc", source_path("tests/store/postgres/fixtures/0.1.0.sql.xz")}).out;
     write("dump.sql", dump);
@@ -45,8 +45,8 @@ struct FormatOne : Released {
   }
 
   // A session with the release's settings, in one of its writing transactions.
-  void begin_as_release(Connection& session) const {
-    session.open(Connection::Absent::accept);
+  void begin_as_release(PostgresConnection& session) const {
+    session.open(PostgresConnection::Absent::accept);
     session.run_script("RESET vsamt.checks_format;BEGIN;SELECT lock_area(0,0)");
   }
 
@@ -57,8 +57,8 @@ struct FormatOne : Released {
   }
 
   const std::string url = database_of(*this);
-  Connection admin{url, std::chrono::seconds(60)};
-  Connection other{url, std::chrono::seconds(60)};
+  PostgresConnection admin{url, std::chrono::seconds(60)};
+  PostgresConnection other{url, std::chrono::seconds(60)};
 };
 
 TEST_CASE_FIXTURE(FormatOne, "format 1 is read as it is, and its first writer makes it format 2") {
@@ -127,7 +127,7 @@ TEST_CASE_FIXTURE(FormatOne, "hosts that start together wait for the release's j
 
 TEST_CASE_FIXTURE(FormatOne, "a job that is killed at the end of a migration leaves format 1") {
   const std::string before = definitions(url);
-  other.open(Connection::Absent::accept);
+  other.open(PostgresConnection::Absent::accept);
   other.run_script("BEGIN;SELECT FROM state FOR UPDATE");
   auto job = std::async(std::launch::async, [&] {
     return run({"sh", "-c", "echo $$ >job; exec \"$0\" check --rebuild", build_path("vsamt")});
@@ -146,7 +146,7 @@ TEST_CASE_FIXTURE(FormatOne, "a job that is killed at the end of a migration lea
 
 TEST_CASE_FIXTURE(FormatOne, "a job that is connected notices a newer format") {
   const auto job = begin(Access::write);
-  job->commit(store::Turn::release);
+  job->commit(store::WriterLock::release);
   admin.run_script("UPDATE state SET format=3");
   CHECK(error_of([&] { return job->begin(Access::write); }) == Containing{"newer vsamt"});
 }

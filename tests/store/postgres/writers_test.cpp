@@ -46,8 +46,8 @@ TEST_CASE_FIXTURE(Ledger, "a record that is only held stays locked while the com
   Clerk two(settings);
   one.change("1001one");
   REQUIRE(one.hold("1000") == Feedback::ok);
-  Connection brake{settings.database, std::chrono::seconds(60)};
-  brake.open(Connection::Absent::accept);
+  PostgresConnection brake{settings.database, std::chrono::seconds(60)};
+  brake.open(PostgresConnection::Absent::accept);
   brake.run_script("BEGIN; LOCK vsamt_store.receipts");
   auto committing = std::async([&] { one.commit(); });
   await_waiter();
