@@ -26,9 +26,9 @@ bool file_exists(const std::string& path) { return access(path.c_str(), F_OK) ==
 // Absolute, so that no name can be taken for a URL.
 std::string backup_path(const Settings& settings, const std::string& file) {
   std::error_code ignored;
-  if (file.empty() || file == "-") throw Error("a backup must be a file; give its name");
+  if (file.empty() || file == "-") throw BadInput("a backup must be a file; give its name");
   if (is_database_url(file)) {
-    throw Error(
+    throw BadInput(
         "a backup must be a file; to move between stores, back up one and restore into "
         "the other, naming each with --db");
   }
@@ -147,20 +147,20 @@ void back_up(const Settings& settings, const std::string& file) {
   const bool vacant = !file_exists(path) || fs::file_size(path, ignored) == 0;
   if (vacant ? file_exists(path + "-wal") || file_exists(path + "-journal")
              : !fs::is_regular_file(path, ignored) || !store::sqlite::is_sealed(path)) {
-    throw Error(file +
-                ": this, or its log, exists and is not a backup; remove it, or name another file");
+    throw BadInput(
+        file + ": this, or its log, exists and is not a backup; remove it, or name another file");
   }
   require_database(settings);
   auto database = connect(settings);
   if (!holds_anything(*database)) {
-    throw Error("the database is empty, so there is nothing to back up; check --db");
+    throw BadInput("the database is empty, so there is nothing to back up; check --db");
   }
   NewCopy copy(settings, path);
   copy.fill(*database);
   database.reset();
   if (const std::string damage = first_damage(copy.check()); !damage.empty()) {
-    throw Error(fmt::format("{}: not written, because the copy is damaged ({}); run vsamt check",
-                            file, damage));
+    throw BadInput(fmt::format("{}: not written, because the copy is damaged ({}); run vsamt check",
+                               file, damage));
   }
   copy.keep();
 }
@@ -172,13 +172,13 @@ Restored restore(const Settings& settings, const std::string& file, OldContents 
   const auto backup = open_backup(settings, path);
   // The check begins the snapshot that is then copied.
   if (const std::string damage = first_damage(backup->check(false)); !damage.empty()) {
-    throw Error(
+    throw BadInput(
         fmt::format("{0}: nothing was restored, because the backup is damaged ({1}); "
                     "vsamt check --db {0} says more",
                     file, damage));
   }
   if (!holds_anything(*backup)) {
-    throw Error(file + ": nothing was restored, because the backup is empty; check the name");
+    throw BadInput(file + ": nothing was restored, because the backup is empty; check the name");
   }
 
   const auto database = connect(settings);

@@ -84,7 +84,7 @@ void ImageWriter::empty_database() {
 bool ImageWriter::write(Bytes bytes) {
   const auto chunk = codec::decode<ImageChunk>(bytes);
   if (chunk.number != chunks_++ || raw(chunk.kind) >= dictionary::every_kind.size()) {
-    throw Error("the copy is not whole, so nothing was restored");
+    throw BadInput("the copy is not whole, so nothing was restored");
   }
   if (chunk.number == 0) empty_database();
   if (chunk.last) {

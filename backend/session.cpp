@@ -188,7 +188,7 @@ protocol::OpenReply Session::open(const protocol::OpenRequest& request) {
 // Begins a transaction for the file, which follows any change to its definition. Throws Error.
 inline VsamFile& Session::usable_file(FileId id) {
   VsamFile* const file = find_file(id);
-  if (!file) throw Error("the file is not open");
+  if (!file) throw BadInput("the file is not open");
   sharing_.expect_request(id);
   run_unit_.begin(access_for(file->opened_as()));
   sharing_.renew(id);
@@ -210,7 +210,7 @@ void Session::rebind(VsamFile& file, Records records) {
   } catch (const OpenFailure&) {
     // Reported below, like any other change.
   }
-  throw Error(
+  throw BadInput(
       fmt::format("the definition of FMT {} changed while its file was open; close it and "
                   "open it again",
                   file.facts().fmt.name));
@@ -356,9 +356,10 @@ void Session::refuse_deleting_open_files(const dictionary::Definitions& definiti
     for (const auto& file : files_) {
       if (file && removal.kind == dictionary::Kind::schema &&
           removal.name == file->records().network().schema().name) {
-        throw Error(fmt::format("{} cannot be redefined while this job has it open; close it first",
-                                file->facts().data_set.empty() ? "FMT " + file->facts().fmt.name
-                                                               : file->facts().data_set));
+        throw BadInput(
+            fmt::format("{} cannot be redefined while this job has it open; close it first",
+                        file->facts().data_set.empty() ? "FMT " + file->facts().fmt.name
+                                                       : file->facts().data_set));
       }
     }
   }
@@ -416,7 +417,7 @@ void Session::query(std::string_view sql, protocol::RowSink& sink) {
 
 void Session::require_idle() const {
   if (!is_idle())
-    throw Error("the whole database cannot be checked or copied while files are open");
+    throw BadInput("the whole database cannot be checked or copied while files are open");
 }
 
 // The least access under which no other run unit's commit changes what this one reads.
@@ -430,8 +431,8 @@ CheckReport Session::check(bool rebuild) {
   CheckReport unopened;
   if (!unopened.attempt(Flaw::Grade::beyond_rebuild, "the database", [&] {
         if (!run_unit_.store().exists()) {
-          throw Error(run_unit_.store().name() +
-                      ": this is empty, and not yet a vsamt database; check the name");
+          throw BadInput(run_unit_.store().name() +
+                         ": this is empty, and not yet a vsamt database; check the name");
         }
         run_unit_.begin(access);
       })) {
@@ -503,7 +504,7 @@ void Session::restore_open_definitions() {
 }
 
 void Session::end(Ending ending) {
-  if (image_writer_) run_unit_.fail(Error("the copy is not whole, so nothing was restored"));
+  if (image_writer_) run_unit_.fail(BadInput("the copy is not whole, so nothing was restored"));
   image_writer_.reset();
   image_reader_.reset();
   dictionary_reads_.forget();

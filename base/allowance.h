@@ -20,8 +20,8 @@ class Allowance {
   void spend(std::size_t bytes) {
     spent_ += bytes;
     if (!exhausted()) return;
-    throw Error(subject_ + " expands past the limit of " + std::to_string(megabytes_) +
-                " MB; split it");
+    throw BadInput(subject_ + " expands past the limit of " + std::to_string(megabytes_) +
+                   " MB; split it");
   }
 
   [[nodiscard]] bool exhausted() const { return spent_ > megabytes_ << 20; }

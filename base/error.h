@@ -17,13 +17,18 @@ class Error : public std::runtime_error {
     deadlock,     // Run units waited for each other, and this one had to give way.
   };
 
-  explicit Error(const std::string& text, Kind kind = Kind::bad_input)
-      : std::runtime_error(text), kind_(kind) {}
+  Error(const std::string& text, Kind kind) : std::runtime_error(text), kind_(kind) {}
 
   [[nodiscard]] Kind kind() const { return kind_; }
 
  private:
   Kind kind_;
+};
+
+// The one kind that rolls nothing back, so it must be thrown before anything has changed.
+class BadInput : public Error {
+ public:
+  explicit BadInput(const std::string& text) : Error(text, Kind::bad_input) {}
 };
 
 // "SUBJECT: cannot ACTION: " and the text of errno.

@@ -50,7 +50,7 @@ struct Workload {
 };
 
 void expect(bool holds, std::string_view what) {
-  if (!holds) throw Error("the benchmark failed: " + std::string(what));
+  if (!holds) throw BadInput("the benchmark failed: " + std::string(what));
 }
 
 class Ours {
@@ -313,7 +313,7 @@ int main(int argc, char** argv) {
     const auto runs = vsamt::parse_unsigned(argc == 3 ? argv[2] : "");
     if (count.value_or(0) < vsamt::counted_verbs || !runs ||
         vsamt::variable("VSAMT_TEST_STORE") != "postgres") {
-      throw vsamt::Error("usage: tests/support/postgres.py postgres-bench RECORDS RUNS");
+      throw vsamt::BadInput("usage: tests/support/postgres.py postgres-bench RECORDS RUNS");
     }
     vsamt::run_benchmark(*count, *runs);
   } catch (const std::exception& error) {

@@ -71,7 +71,7 @@ void print_check_as_text(const CheckReport& found) {
 
 int run_check(const CheckArguments& arguments) {
   if (arguments.accept_loss && !arguments.rebuild) {
-    throw Error("--accept-loss is an option of --rebuild; give both");
+    throw BadInput("--accept-loss is an option of --rebuild; give both");
   }
   const runtime::Settings settings = runtime::load_settings(arguments.database);
   runtime::require_database(settings);

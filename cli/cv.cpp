@@ -50,7 +50,7 @@ const StateRow& state_row(ServerState state) {
 runtime::Settings cv_settings(const CvOptions& options) {
   runtime::Settings settings = runtime::load_settings(options.database);
   if (!settings.database.starts_with('/')) {
-    throw Error("a central version serves an SQLite file; PostgreSQL is its own server");
+    throw BadInput("a central version serves an SQLite file; PostgreSQL is its own server");
   }
   return settings;
 }

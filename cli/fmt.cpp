@@ -34,12 +34,12 @@ std::vector<dictionary::Removal> fmt_removals(const std::string& name, bool unca
     if (!entry || entry->fmt != name) continue;
     const auto cluster = entry->base.empty() ? entry : dictionary.find_data_set(entry->base);
     if (cluster && cluster->origin != dictionary::Origin::user) {
-      throw Error(fmt::format(
+      throw BadInput(fmt::format(
           "FMT {} was generated for data set {}, and goes with it; use DELETE in 'vsamt idcams'",
           name, data_set));
     }
     if (!uncatalog) {
-      throw Error(
+      throw BadInput(
           fmt::format("data set {} uses FMT {}; --uncatalog also removes that name, with "
                       "its copybook and views, and keeps the records",
                       data_set, name));

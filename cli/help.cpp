@@ -18,7 +18,7 @@ struct HelpArguments {
 
 std::string help_for(const CommandUsage& program, const HelpArguments& arguments) {
   if (arguments.man + arguments.completion + !arguments.words.empty() > 1) {
-    throw Error("give only one of --man, --bash-completion and a command");
+    throw BadInput("give only one of --man, --bash-completion and a command");
   }
   if (arguments.man) return man_page(program);
   if (arguments.completion) return bash_completion(program);
@@ -27,7 +27,7 @@ std::string help_for(const CommandUsage& program, const HelpArguments& arguments
     const auto found =
         std::find_if(command->commands.begin(), command->commands.end(),
                      [&](const CommandUsage& inner) { return inner.name() == word; });
-    if (found == command->commands.end()) throw Error(stray_word(*command, word));
+    if (found == command->commands.end()) throw BadInput(stray_word(*command, word));
     command = &*found;
   }
   return help_text(*command);

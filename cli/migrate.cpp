@@ -21,13 +21,13 @@ void check(const MigrateArguments& arguments, const runtime::Settings& settings)
   const migrate::LoadOptions& options = arguments.load;
   const migrate::TargetOptions& target = options.target;
   if (target.data_set.empty() == target.fmt.empty()) {
-    throw Error("say where the records go, with either --to DSN or --fmt NAME");
+    throw BadInput("say where the records go, with either --to DSN or --fmt NAME");
   }
   if (!target.subschema.empty() && target.fmt.empty()) {
-    throw Error("--subschema goes with --fmt; a data set knows its own");
+    throw BadInput("--subschema goes with --fmt; a data set knows its own");
   }
   if (options.rejects == "-" || migrate::same_file(options.rejects, options.path)) {
-    throw Error(
+    throw BadInput(
         fmt::format("--rejects {} would overwrite the input or the report; name another file",
                     options.rejects));
   }

@@ -24,18 +24,18 @@ int run(RunArguments& arguments) {
   for (const std::string& dd : arguments.dds) {
     const std::size_t equals = dd.find('=');
     if (equals == std::string::npos) {
-      throw Error("--dd " + dd + ": write NAME=SPEC, such as MASTER=DSN=PAY.MASTER");
+      throw BadInput("--dd " + dd + ": write NAME=SPEC, such as MASTER=DSN=PAY.MASTER");
     }
     const std::string name(trim(dd.substr(0, equals)));
     if (!launch.dds.emplace(name, dd.substr(equals + 1)).second) {
-      throw Error("--dd " + name + " is given twice; remove one");
+      throw BadInput("--dd " + name + " is given twice; remove one");
     }
   }
   runtime::obey_sysidms_dd(launch.settings, launch.dds);
   const shadow::ShadowOptions& shadow_options = arguments.shadow_options;
   if (arguments.shadow) return shadow::run(launch, shadow_options);
   if (shadow_options.json || !shadow_options.report.empty() || !shadow_options.copybooks.empty()) {
-    throw Error("--copybook, --report and --json belong to a shadow run; add --shadow");
+    throw BadInput("--copybook, --report and --json belong to a shadow run; add --shadow");
   }
   runtime::become(runtime::prepare(launch));
 }

@@ -19,7 +19,7 @@ struct SqlArguments {
 };
 
 std::unique_ptr<RowPrinter> printer_for(const SqlArguments& options) {
-  if (options.csv && options.json) throw Error("give --csv or --json, not both");
+  if (options.csv && options.json) throw BadInput("give --csv or --json, not both");
   using Form = RowPrinter::Form;
   return RowPrinter::of(options.csv ? Form::csv : options.json ? Form::json : Form::table);
 }
@@ -29,7 +29,8 @@ std::string read_query() {
   std::string text;
   for (int c; (c = std::getchar()) != EOF; text += static_cast<char>(c)) {
     if (text.size() == limits::source_bytes) {
-      throw Error(fmt::format("the query is over the limit of {} MB", limits::source_bytes >> 20));
+      throw BadInput(
+          fmt::format("the query is over the limit of {} MB", limits::source_bytes >> 20));
     }
   }
   if (std::ferror(stdin)) throw system_error("standard input", "read it");

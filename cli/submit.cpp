@@ -17,7 +17,7 @@ struct SubmitArguments {
 
 int submit(const SubmitArguments& arguments) {
   if (arguments.check && !arguments.restart.empty()) {
-    throw Error("--check looks at the whole job; leave --restart out");
+    throw BadInput("--check looks at the whole job; leave --restart out");
   }
   const jobs::JobSettings settings = jobs::load_job_settings(arguments.database);
   jobs::jcl::Job job;

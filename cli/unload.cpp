@@ -24,8 +24,8 @@ migrate::UnloadOptions options_of(const UnloadArguments& arguments) {
   constexpr std::uint64_t smallest_block = 9;
   const auto& block_size = arguments.block_size;
   if (block_size && (*block_size < smallest_block || *block_size > migrate::longest_block)) {
-    throw Error(fmt::format("--blksize {} is outside the limits, {} to {} bytes", *block_size,
-                            smallest_block, migrate::longest_block));
+    throw BadInput(fmt::format("--blksize {} is outside the limits, {} to {} bytes", *block_size,
+                               smallest_block, migrate::longest_block));
   }
   migrate::UnloadOptions options = arguments.unload;
   options.file = arguments.file.read();
@@ -39,7 +39,7 @@ migrate::UnloadOptions options_of(const UnloadArguments& arguments) {
       file.lrecl || block_size ||
       !(file.encoding + file.recfm + file.rdw + file.float_form + options.line_end).empty();
   if (arguments.csv + arguments.json_lines + describes_records > 1) {
-    throw Error("--csv and --jsonl write lines of UTF-8; give one, and no other format option");
+    throw BadInput("--csv and --jsonl write lines of UTF-8; give one, and no other format option");
   }
   return options;
 }

@@ -75,33 +75,33 @@ schema::Segments checked_key(const std::string& data_set, const KeySpec& key,
   schema::Segments joined;
   for (const schema::Segment& segment : key.segments) {
     if (segment.length == 0 || std::uint64_t{segment.offset} + segment.length > record_length) {
-      throw Error(
+      throw BadInput(
           fmt::format("{}: a key of {} does not lie in a record of {} bytes; correct the key",
                       data_set, schema::describe(key.segments), record_length));
     }
     schema::append_segment(joined, segment);
   }
-  if (joined.empty()) throw Error(data_set + ": a key is missing; give its length and offset");
+  if (joined.empty()) throw BadInput(data_set + ": a key is missing; give its length and offset");
   if (schema::total_length(joined) > limits::key_length) {
-    throw Error(fmt::format("{}: a key of {} bytes is over the limit of {}; use a shorter key",
-                            data_set, schema::total_length(joined), limits::key_length));
+    throw BadInput(fmt::format("{}: a key of {} bytes is over the limit of {}; use a shorter key",
+                               data_set, schema::total_length(joined), limits::key_length));
   }
   return joined;
 }
 
 void check_description(const ClusterSpec& spec) {
   const std::string& name = spec.entry.name;
-  if (name.empty()) throw Error("a data set needs a name");
+  if (name.empty()) throw BadInput("a data set needs a name");
   if (spec.record_length == 0 || spec.record_length > limits::record_length) {
-    throw Error(fmt::format("{}: a record length of {} is outside the limits, 1 to {} bytes", name,
-                            spec.record_length, limits::record_length));
+    throw BadInput(fmt::format("{}: a record length of {} is outside the limits, 1 to {} bytes",
+                               name, spec.record_length, limits::record_length));
   }
   if (spec.organization != Organization::ksds && !spec.key.segments.empty()) {
-    throw Error(fmt::format("{}: an {} has no prime key; leave the key out, or make it a KSDS",
-                            name, name_of(spec.organization)));
+    throw BadInput(fmt::format("{}: an {} has no prime key; leave the key out, or make it a KSDS",
+                               name, name_of(spec.organization)));
   }
   if (!spec.key.unique || spec.key.suppress) {
-    throw Error(name + ": a prime key is unique and never suppressed; make it an alternate key");
+    throw BadInput(name + ": a prime key is unique and never suppressed; make it an alternate key");
   }
 }
 
@@ -117,8 +117,8 @@ Fmt path_table(const Fmt& base, schema::Segments key) {
 CatalogEntry& add_dependent(const std::string& name, CatalogType type, const CatalogEntry& cluster,
                             Definitions& changes, Dictionary& dictionary) {
   if (will_exist(Kind::catalog, name, changes, dictionary)) {
-    throw Error(fmt::format("{}: this name is in the catalog already; give the {} another", name,
-                            type == CatalogType::path ? "path" : "index"));
+    throw BadInput(fmt::format("{}: this name is in the catalog already; give the {} another", name,
+                               type == CatalogType::path ? "path" : "index"));
   }
   return changes.catalog.emplace_back(CatalogEntry{.name = name,
                                                    .type = type,
@@ -154,11 +154,12 @@ struct GeneratedCluster {
   void add_alternate(const KeySpec& key, const std::optional<Collation>& collation,
                      Definitions& changes, Dictionary& dictionary) {
     if (table.organization == Organization::rrds) {
-      throw Error(entry.name + ": an RRDS cannot have an alternate index; use a KSDS or an ESDS");
+      throw BadInput(entry.name +
+                     ": an RRDS cannot have an alternate index; use a KSDS or an ESDS");
     }
     if (schema.sets.size() > limits::alternate_indexes) {
-      throw Error(fmt::format("{}: over the limit of {} alternate indexes", entry.name,
-                              limits::alternate_indexes));
+      throw BadInput(fmt::format("{}: over the limit of {} alternate indexes", entry.name,
+                                 limits::alternate_indexes));
     }
     Fmt path = path_table(table, checked_key(entry.name, key, table.record_length));
     std::size_t number = schema.sets.size();
@@ -227,15 +228,15 @@ GeneratedCluster generate(const ClusterSpec& spec, const std::string& stem) {
 
 GeneratedCluster generated_cluster(const CatalogEntry& entry, Dictionary& dictionary) {
   if (entry.type != CatalogType::cluster) {
-    throw Error(fmt::format("{}: this is {} over {}; name a cluster", entry.name,
-                            entry.type == CatalogType::path ? "a path" : "an alternate index",
-                            entry.base));
+    throw BadInput(fmt::format("{}: this is {} over {}; name a cluster", entry.name,
+                               entry.type == CatalogType::path ? "a path" : "an alternate index",
+                               entry.base));
   }
   const auto table = dictionary.find_fmt(entry.fmt);
   const auto subschema = dictionary.find_subschema(entry.subschema);
   const auto schema = subschema ? dictionary.find_schema(subschema->schema) : std::nullopt;
   if (entry.origin == Origin::user || !table || !schema || schema->records.size() != 1) {
-    throw Error(
+    throw BadInput(
         entry.name +
         ": its schema was not generated for it alone; change it with 'vsamt schema compile'");
   }
@@ -246,7 +247,7 @@ GeneratedCluster generated_cluster(const CatalogEntry& entry, Dictionary& dictio
 
 CatalogEntry base_of(const CatalogEntry& dependent, Dictionary& dictionary) {
   if (auto base = dictionary.find_data_set(dependent.base)) return std::move(*base);
-  throw Error(
+  throw BadInput(
       fmt::format("{}: its cluster {} is not in the catalog", dependent.name, dependent.base));
 }
 
@@ -318,13 +319,13 @@ KeyedSet key_of_index(const CatalogEntry& index, Dictionary& dictionary) {
   for (const KeyedSet& alternate : mapping.alternates) {
     if (alternate.set == index.set) return alternate;
   }
-  throw Error(fmt::format("{}: schema {} no longer has its set {}; delete the alternate index",
-                          index.name, cluster.schema.name, index.set));
+  throw BadInput(fmt::format("{}: schema {} no longer has its set {}; delete the alternate index",
+                             index.name, cluster.schema.name, index.set));
 }
 
 Definitions define_path(const std::string& name, const CatalogEntry& over, Dictionary& dictionary) {
   if (over.type == CatalogType::path) {
-    throw Error(over.name + ": this is a path; name an alternate index or a cluster");
+    throw BadInput(over.name + ": this is a path; name an alternate index or a cluster");
   }
   Definitions changes;
   if (over.type == CatalogType::cluster) {
@@ -360,7 +361,7 @@ Definitions delete_entry(const CatalogEntry& entry, Dictionary& dictionary) {
 Definitions rename_entry(const CatalogEntry& entry, const std::string& name,
                          Dictionary& dictionary) {
   if (dictionary.fetch(Kind::catalog, name)) {
-    throw Error(name + ": this name is in the catalog already; choose another");
+    throw BadInput(name + ": this name is in the catalog already; choose another");
   }
   Definitions changes{.removals = {{Kind::catalog, entry.name}}};
   if (entry.type == CatalogType::cluster) changes.catalog = dependents_of(entry, dictionary);

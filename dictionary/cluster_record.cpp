@@ -222,8 +222,8 @@ std::vector<schema::KeyField> add_key_fields(Layout& layout, const schema::Segme
       continue;
     }
     if (piece.bytes.end() > data.length || data.occurs_max != 0 || data.is_filler()) {
-      throw Error(fmt::format("no element spans the key bytes of {}; add the index in DDL",
-                              schema::describe({piece.bytes})));
+      throw BadInput(fmt::format("no element spans the key bytes of {}; add the index in DDL",
+                                 schema::describe({piece.bytes})));
     }
     field.element = names.take(prefix + "-KEY");
     overlays.push_back({.level = data.level, .name = "FILLER", .redefines = data.name});

@@ -42,7 +42,7 @@ std::vector<std::string> DataSetWatch::harm() const {
     const State now = state_of(*entry);
     const bool is_other = !now.record.empty() && now.record != before.record;
     if (is_other && entry->origin != Origin::user) {
-      throw Error(
+      throw BadInput(
           fmt::format("data set {} rests on FMT {} and subschema {}, and would no longer show {}; "
                       "choose another name",
                       name, entry->fmt, entry->subschema, before.record));

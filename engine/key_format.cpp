@@ -90,7 +90,7 @@ KeyFormat::KeyFormat(const schema::SortKey& key, const schema::Layout& layout)
     : suppress_(key.suppress) {
   for (const schema::KeyField& field : key.parts) {
     const schema::Element* element = find_element(layout, field.element);
-    if (!element) throw Error("key element " + field.element + " is not in its record");
+    if (!element) throw BadInput("key element " + field.element + " is not in its record");
     Part part{.at = {element->offset, element->length},
               .descending = field.descending,
               .weights = field.weights};

@@ -18,7 +18,7 @@ constexpr std::size_t spaced_stamp_width = 8;
 template <class Items>
 auto& require_named(Items& items, const std::string& name) {
   auto* const item = schema::find_named(items, name);
-  if (!item) throw Error("the schema uses " + name + " without defining it");
+  if (!item) throw BadInput("the schema uses " + name + " without defining it");
   return *item;
 }
 

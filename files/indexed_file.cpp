@@ -60,8 +60,8 @@ class Tree {
 
   void check(int status) const {
     if (status == 0) return;
-    throw Error(fmt::format("{}: cannot read it as a GnuCOBOL indexed file: {}", path_,
-                            library_function<decltype(db_strerror)>("db_strerror")(status)));
+    throw BadInput(fmt::format("{}: cannot read it as a GnuCOBOL indexed file: {}", path_,
+                               library_function<decltype(db_strerror)>("db_strerror")(status)));
   }
 
   std::string path_;
@@ -73,9 +73,9 @@ class Tree {
 
 const std::string& path_of(const Input& input) {
   if (!input.can_reopen() || input.is_gzip()) {
-    throw Error(input.name() +
-                ": a GnuCOBOL indexed file cannot be read from a pipe or from gzip; name the "
-                "unpacked file");
+    throw BadInput(input.name() +
+                   ": a GnuCOBOL indexed file cannot be read from a pipe or from gzip; name the "
+                   "unpacked file");
   }
   return input.name();
 }

@@ -117,8 +117,8 @@ std::size_t Input::read_unpacked(char* target, std::size_t room) {
     }
     const int status = inflate(&stream, Z_NO_FLUSH);
     if (status != Z_OK && status != Z_STREAM_END) {
-      throw Error(fmt::format("{}: the gzip data is damaged ({}); transfer the file again", name_,
-                              stream.msg ? stream.msg : "it is cut short"));
+      throw BadInput(fmt::format("{}: the gzip data is damaged ({}); transfer the file again",
+                                 name_, stream.msg ? stream.msg : "it is cut short"));
     }
     gzip_->inside_member = status == Z_OK;
     if (status == Z_STREAM_END) inflateReset(&stream);

@@ -39,7 +39,7 @@ const auto& row_named(const Table& table, std::string_view name, std::string_vie
   for (const auto& row : table) {
     if (row.name == name) return row;
   }
-  throw Error(
+  throw BadInput(
       fmt::format("'{}' is not {}; use one of {}", name, what, join(names_in(table), ", ")));
 }
 

@@ -15,7 +15,8 @@ namespace vsamt::migrate {
 // The file does not have the format that it is read with.
 class FramingError : public Error {
  public:
-  FramingError(const std::string& text, bool cut_short) : Error(text), cut_short_(cut_short) {}
+  FramingError(const std::string& text, bool cut_short)
+      : Error(text, Kind::bad_input), cut_short_(cut_short) {}
 
   // More bytes might have made it right.
   [[nodiscard]] bool cut_short() const { return cut_short_; }

@@ -47,7 +47,7 @@ void Framer::pass(const Framing& framing) {
 RecordWriter::RecordWriter(Output& output, const RecordFormat& format)
     : output_(output), format_(format), framer_(format) {
   if (format.recfm == Recfm::indexed) {
-    throw Error("INDEXED files can be read but not written; choose another --recfm");
+    throw BadInput("INDEXED files can be read but not written; choose another --recfm");
   }
   output_.write(format_.prefix);
 }
@@ -55,8 +55,8 @@ RecordWriter::RecordWriter(Output& output, const RecordFormat& format)
 void RecordWriter::write(Bytes record, std::uint64_t slot, const Framing* framing) {
   const bool has_length = format_.recfm == Recfm::fixed || format_.recfm == Recfm::relative;
   if (has_length && record.size() > format_.length) {
-    throw Error(fmt::format("its {} bytes do not fit a record length of {}; raise --lrecl",
-                            record.size(), format_.length));
+    throw BadInput(fmt::format("its {} bytes do not fit a record length of {}; raise --lrecl",
+                               record.size(), format_.length));
   }
   switch (format_.recfm) {
     case Recfm::fixed:
@@ -86,7 +86,7 @@ void RecordWriter::finish() {
 void RecordWriter::write_line(Bytes record, const Framing& framing) {
   const bool holds_line_end = record.find(format_.line_end.back()) != record.npos;
   if (holds_line_end && !format_.full_lines) {
-    throw Error("it holds a line-end byte, so it cannot be a line; use --recfm F or V");
+    throw BadInput("it holds a line-end byte, so it cannot be a line; use --recfm F or V");
   }
   if (line_is_open_) output_.write(format_.line_end);
   write_padded(record.substr(0, framing.line_length), framing.line_length, format_.blank);

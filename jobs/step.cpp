@@ -59,9 +59,9 @@ void Step::add_option(const std::string& option) {
   const std::size_t equals = option.find('=');
   const std::string name = upper(trim(option.substr(0, equals)));
   if (equals == option.npos || name.empty()) {
-    throw Error("--dd " + option + ": write NAME=SPEC, such as MASTER=DSN=PAY.MASTER");
+    throw BadInput("--dd " + option + ": write NAME=SPEC, such as MASTER=DSN=PAY.MASTER");
   }
-  if (dds_.contains(name)) throw Error("--dd " + name + " is given twice; remove one");
+  if (dds_.contains(name)) throw BadInput("--dd " + name + " is given twice; remove one");
   add(from_spec(name, option.substr(equals + 1)));
 }
 
@@ -114,7 +114,7 @@ std::vector<std::string> Step::choose_database(const frontend::DdTable& subsyste
     const Source cards = read_cards(*this, *parameters);
     warnings = runtime::obey_sysidms(settings.runtime, cards);
   } else if (parameters->kind != Kind::dummy) {
-    throw Error("DD SYSIDMS must be in-stream data, or a sequential data set that exists");
+    throw BadInput("DD SYSIDMS must be in-stream data, or a sequential data set that exists");
   }
   runtime::choose_database(settings.runtime, subsystem_dds);
   run_unit_ = runtime::utility_run_unit(settings.runtime);
@@ -145,14 +145,14 @@ std::string Step::outside_spec(const std::string& dd_name) {
 
 const Allocation& Step::require(const std::string& dd_name) {
   if (const Allocation* found = find(dd_name)) return *found;
-  throw Error(fmt::format("there is no DD {0}; add {1}", dd_name,
-                          ambient_ ? "--dd " + dd_name + "=SPEC" : "it to the step"));
+  throw BadInput(fmt::format("there is no DD {0}; add {1}", dd_name,
+                             ambient_ ? "--dd " + dd_name + "=SPEC" : "it to the step"));
 }
 
 bool Step::is_in_database(const std::string& data_set) {
   if (!run_unit().channel().find_data_set(data_set)) return false;
   if (!data_sets.has(data_set)) return true;
-  throw Error(
+  throw BadInput(
       fmt::format("{} is both in the database and in {}; move the file away, or DELETE the cluster",
                   data_set, data_sets.folder()));
 }
@@ -173,14 +173,14 @@ Allocation Step::allocate(const std::string& data_set) {
   if (generation && data_sets.type_of(name) == DataSets::Type::generation_group) {
     name = DataSets::generation_name(name, generations(name), *generation);
   } else if (generation) {
-    throw Error(name + " is not a generation data group; define it first");
+    throw BadInput(name + " is not a generation data group; define it first");
   }
   const auto type = data_sets.type_of(name);
   if (!type) {
-    throw Error(fmt::format("{} is neither in the catalog nor in {}", name, data_sets.folder()));
+    throw BadInput(fmt::format("{} is neither in the catalog nor in {}", name, data_sets.folder()));
   }
   if (member.empty() == (type == DataSets::Type::library)) {
-    throw Error(name + (member.empty() ? " is a library; name a member" : " is not a library"));
+    throw BadInput(name + (member.empty() ? " is a library; name a member" : " is not a library"));
   }
   made.kind = Kind::files;
   made.data_set = name;
@@ -191,7 +191,7 @@ Allocation Step::allocate(const std::string& data_set) {
   for (const std::string& each : data_sets.within_limit(name, generations(name))) {
     made.files.push_back(data_sets.file(each));
   }
-  if (made.files.empty()) throw Error(name + " has no generations");
+  if (made.files.empty()) throw BadInput(name + " has no generations");
   return made;
 }
 

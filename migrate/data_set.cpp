@@ -46,8 +46,8 @@ DataSet describe(Dictionary& dictionary, CatalogEntry entry, bool cataloged) {
   const auto table = dictionary.find_fmt(entry.fmt);
   if (!table) {
     const std::string guess = suggest(entry.fmt, dictionary.names(dictionary::Kind::fmt));
-    throw Error(fmt::format("there is no FMT {}; {}", entry.fmt,
-                            guess.empty() ? "compile it with 'vsamt fmt compile'" : guess));
+    throw BadInput(fmt::format("there is no FMT {}; {}", entry.fmt,
+                               guess.empty() ? "compile it with 'vsamt fmt compile'" : guess));
   }
   std::optional<schema::Subschema> subschema;
   if (!entry.subschema.empty()) {
@@ -57,15 +57,15 @@ DataSet describe(Dictionary& dictionary, CatalogEntry entry, bool cataloged) {
   }
   const auto schema = subschema ? dictionary.find_schema(subschema->schema) : std::nullopt;
   if (!schema) {
-    throw Error(
+    throw BadInput(
         fmt::format("there is no subschema {}; compile one with 'vsamt schema compile'",
                     entry.subschema.empty() ? "with record " + table->record : entry.subschema));
   }
   entry.subschema = subschema->name;
   DataSet found{std::move(entry), cataloged, *table, map_fmt(*table, *schema, *subschema)};
   if (!found.mapping.misfits.empty()) {
-    throw Error(fmt::format("FMT {} does not fit subschema {}: {}", table->name, subschema->name,
-                            found.mapping.misfits.front().message));
+    throw BadInput(fmt::format("FMT {} does not fit subschema {}: {}", table->name, subschema->name,
+                               found.mapping.misfits.front().message));
   }
   found.collated = is_collated(*schema, *table);
   found.layout = found.entry.copybook;
@@ -81,7 +81,7 @@ std::optional<DataSet> find_cataloged(Dictionary& dictionary, const std::string&
   std::optional<CatalogEntry> entry = dictionary.find_data_set(name);
   if (!entry) entry = dictionary.find_data_set(upper(name));
   if (!entry) return std::nullopt;
-  if (entry->type == dictionary::CatalogType::alternate_index) throw Error(not_a_file(*entry));
+  if (entry->type == dictionary::CatalogType::alternate_index) throw BadInput(not_a_file(*entry));
   if (const auto base =
           entry->base.empty() ? std::nullopt : dictionary.find_data_set(entry->base)) {
     if (base->fmt == entry->fmt) return describe(dictionary, *base, true);  // Only another name.
@@ -132,7 +132,7 @@ OpenDataSet::OpenDataSet(frontend::RunUnit& run_unit, const DataSet& data_set, U
                                       .sharing = sharing,
                                       .label = data_set.cataloged ? data_set.entry.name : ""};
   if (acb_.open(data_set.entry.name, dd, request) != protocol::AcbError::none) {
-    throw Error(acb_.message());
+    throw BadInput(acb_.message());
   }
   rpl_.emplace(acb_);
   if (request.addressed) rpl_->options.addressing = protocol::Addressing::address;

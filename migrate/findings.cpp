@@ -45,7 +45,8 @@ void Findings::require_settled(const std::string& file) const {
   for (const Weight weight : {Weight::error, Weight::doubt}) {
     for (const Finding& finding : all_) {
       if (finding.weight != weight) continue;
-      throw Error(finding.text.starts_with(file + ":") ? finding.text : file + ": " + finding.text);
+      throw BadInput(finding.text.starts_with(file + ":") ? finding.text
+                                                          : file + ": " + finding.text);
     }
   }
 }

@@ -15,7 +15,7 @@ void refuse_database_file(const Settings& settings, const std::string& path) {
   for (const char* suffix : {"", "-wal", "-shm", "-journal", "-lock", "-cv"}) {
     if ((!file.empty() && file == database + suffix) ||
         std::filesystem::equivalent(path, database + suffix, ignored)) {
-      throw Error(path + ": this is the database itself; name another file");
+      throw BadInput(path + ": this is the database itself; name another file");
     }
   }
 }

@@ -66,7 +66,7 @@ frontend::DdTable add_dds(Variables& variables, const Launch& launch) {
   std::string given = variable(frontend::given_dds_variable);
   for (const auto& [name, spec] : dds) {
     if (name.empty() || name.find_first_of("= ") != std::string::npos) {
-      throw Error(quote_bytes(name) + " cannot be a DD name; give the name after ASSIGN TO");
+      throw BadInput(quote_bytes(name) + " cannot be a DD name; give the name after ASSIGN TO");
     }
     static_cast<void>(frontend::parse_dd(name, spec));
     table.add(name, spec);
@@ -129,8 +129,8 @@ std::string find_program(const std::string& name) {
 
 PreparedLaunch prepare(const Launch& launch) {
   if (launch.parm && launch.parm->size() > limits::parm_length) {
-    throw Error(fmt::format("the PARM has {} bytes; the limit is {}", launch.parm->size(),
-                            limits::parm_length));
+    throw BadInput(fmt::format("the PARM has {} bytes; the limit is {}", launch.parm->size(),
+                               limits::parm_length));
   }
   PreparedLaunch prepared{.file = find_program(launch.command.at(0)), .arguments = launch.command};
   prepared.variables[options_variable] = options_text(launch.options);

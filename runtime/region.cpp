@@ -64,7 +64,7 @@ FileDefinition read_file_definition(const YamlNode& node, const Region& region) 
     file.spec = dd->text();
     try {
       if (frontend::parse_dd(node.key, file.spec).kind == frontend::Dd::Kind::plain) {
-        throw Error("a CICS file is in the database; write DSN=name or SUBSYS=(ESVS,...)");
+        throw BadInput("a CICS file is in the database; write DSN=name or SUBSYS=(ESVS,...)");
       }
     } catch (const Error& error) {
       throw dd->error(error.what());
@@ -154,7 +154,7 @@ Region load_region(Settings& settings) {
   for (auto& [name, file] : region.files) {
     file.dd = dds.find(name).value_or(frontend::Dd{});
     if (file.dd.kind == frontend::Dd::Kind::plain) {
-      throw Error(
+      throw BadInput(
           fmt::format("the DD of CICS file {} is a plain path; give DSN= or SUBSYS=", name));
     }
   }

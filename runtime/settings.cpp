@@ -97,7 +97,8 @@ std::string settings_file() {
   if (std::string path = variable("VSAMT_CONFIG"); !path.empty()) return path;
   struct stat status {};
   if (lstat(default_file, &status) == 0) return default_file;
-  if (lstat("vsamt.yml", &status) == 0) throw Error("vsamt.yml is not read; rename it vsamt.yaml");
+  if (lstat("vsamt.yml", &status) == 0)
+    throw BadInput("vsamt.yml is not read; rename it vsamt.yaml");
   return {};
 }
 
@@ -126,8 +127,8 @@ void read_variables(Settings& settings) {
     if (text.empty()) continue;
     const auto value = parse_unsigned(trim(text));
     if (!value || *value < setting.least || *value > setting.most) {
-      throw Error(fmt::format("{} is {}; it must be a whole number from {} to {}", setting.variable,
-                              quote_bytes(text), setting.least, setting.most));
+      throw BadInput(fmt::format("{} is {}; it must be a whole number from {} to {}",
+                                 setting.variable, quote_bytes(text), setting.least, setting.most));
     }
     settings.*setting.member = *value;
   }

@@ -106,7 +106,7 @@ void obey_sysidms_dd(Settings& settings, const std::map<std::string, std::string
   if (spec.empty() || upper(spec) == "DUMMY") return;
   const frontend::Dd dd = frontend::parse_dd(sysidms_dd, spec);
   if (dd.kind != frontend::Dd::Kind::plain) {
-    throw Error("DD SYSIDMS must be the path of a parameter file");
+    throw BadInput("DD SYSIDMS must be the path of a parameter file");
   }
   for (const std::string& warning : obey_sysidms(settings, Source::read(dd.path))) {
     report("warning: " + warning);

@@ -76,7 +76,7 @@ const YamlNode& YamlNode::at(std::string_view name) const {
 }
 
 Error YamlNode::error(const std::string& message) const {
-  return Error(fmt::format("{}:{}: {}", file, line, message));
+  return BadInput(fmt::format("{}:{}: {}", file, line, message));
 }
 
 YamlNode read_yaml(const std::string& path) {

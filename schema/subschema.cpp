@@ -31,7 +31,7 @@ RecordView view_of(const Record& record, const SubschemaRecord& choice) {
   RecordView view;
   for (const std::string& name : choice.elements) {
     const Element* element = find_element(record.layout, name);
-    if (!element) throw Error(fmt::format("record {} has no element {}", record.name, name));
+    if (!element) throw BadInput(fmt::format("record {} has no element {}", record.name, name));
     append_segment(view.source, {element->offset, element->total_length()});
     Element& shown = view.layout.elements.emplace_back(*element);
     shown.redefines.clear();

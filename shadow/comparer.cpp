@@ -40,11 +40,11 @@ class Comparer {
         setting_{run_unit_, tally, findings_, comparison.copybooks} {}
 
   void take(const Event& event) {
-    if (event.verb > FileVerb::process_end) throw Error(cause_of(Ring::State::shut));
+    if (event.verb > FileVerb::process_end) throw BadInput(cause_of(Ring::State::shut));
     try {
       dispatch(event);
     } catch (const Error& error) {
-      throw Error(fmt::format("at {}: {}", name_of(event.verb), error.what()));
+      throw BadInput(fmt::format("at {}: {}", name_of(event.verb), error.what()));
     }
   }
 
@@ -116,7 +116,7 @@ class Comparer {
       file.note_gap("a forked process used it without opening it");
       found = true;
     }
-    if (!found) throw Error("a process used a file that it was not seen to open");
+    if (!found) throw BadInput("a process used a file that it was not seen to open");
   }
 
   frontend::RunUnit run_unit_;
@@ -140,7 +140,7 @@ void follow(Ring& ring, Comparer& comparer, const std::atomic<bool>& program_end
     std::this_thread::sleep_for(pause);
   }
   if (const Ring::State state = ring.final_state(); state != Ring::State::open) {
-    throw Error(cause_of(state));
+    throw BadInput(cause_of(state));
   }
 }
 
@@ -148,7 +148,7 @@ void follow(Ring& ring, Comparer& comparer, const std::atomic<bool>& program_end
 void require_surviving_database(const runtime::Settings& settings) {
   runtime::require_database(settings);
   if (runtime::connect(settings)->names(dictionary::Kind::schema).empty()) {
-    throw Error("the database is empty; check --db, or load the files first");
+    throw BadInput("the database is empty; check --db, or load the files first");
   }
 }
 

@@ -151,7 +151,7 @@ bool Ring::read(Buffer& message) {
   copy_out(place, length, length_bytes);
   const std::uint64_t size = load_big_endian({length, length_bytes});
   if (waiting > ring_capacity || length_bytes + size > waiting) {
-    throw Error("the program wrote over the memory that carries its verbs");
+    throw BadInput("the program wrote over the memory that carries its verbs");
   }
   message.resize(size);
   copy_out(place + length_bytes, message.data(), size);

@@ -20,7 +20,7 @@ void repeat_routine(frontend::RunUnit& run_unit, RunTally& tally, const Event& e
   const FileAssignment& source = files.at(0);
   try {
     for (const FileAssignment& file : files) {
-      if (file.by_capitals) throw Error("its name matches only in capitals; give it a DD");
+      if (file.by_capitals) throw BadInput("its name matches only in capitals; give it a DD");
     }
     const bool exists = source.in_database() && size_of_file(run_unit, source);
     if (event.verb == FileVerb::delete_routine) {
@@ -30,7 +30,7 @@ void repeat_routine(frontend::RunUnit& run_unit, RunTally& tally, const Event& e
           event.verb == FileVerb::copy_routine ? Transfer::copy : Transfer::rename;
       transfer_file(run_unit, transfer, source, files.at(1));
     } else {
-      throw Error("the source has no twin");
+      throw BadInput("the source has no twin");
     }
   } catch (const Error& error) {
     for (const FileAssignment& file : files) {

@@ -53,11 +53,11 @@ std::map<std::string, schema::Layout> load_copybooks(const std::vector<std::stri
   for (const std::string& option : options) {
     const std::size_t equals = option.find('=');
     if (equals == 0 || equals == std::string::npos) {
-      throw Error("--copybook " + option + ": write NAME=FILE, such as MASTER=master.cpy");
+      throw BadInput("--copybook " + option + ": write NAME=FILE, such as MASTER=master.cpy");
     }
     const std::string name = option.substr(0, equals);
     if (!copybooks.emplace(name, schema::load_copybook(option.substr(equals + 1))).second) {
-      throw Error("--copybook " + name + " is given twice; remove one");
+      throw BadInput("--copybook " + name + " is given twice; remove one");
     }
   }
   return copybooks;
@@ -74,7 +74,8 @@ void require_replaceable(const std::string& report) {
   for (const std::string_view opening : {"vsamt: shadow: ", "{\"known\":", "{\"verdict\":"}) {
     if (text.starts_with(opening)) return;
   }
-  throw Error(report + ": this exists and is not a shadow report; remove it, or name another file");
+  throw BadInput(report +
+                 ": this exists and is not a shadow report; remove it, or name another file");
 }
 
 // The descriptor is above the standard ones, even if those are closed.

@@ -70,7 +70,7 @@ FileTally& RunTally::file(std::string_view name) {
     if (row.name.view() == stored.view()) return row;
   }
   if (row_count == rows.size()) {
-    throw Error(fmt::format("the run uses over {} files, which is the limit", rows.size()));
+    throw BadInput(fmt::format("the run uses over {} files, which is the limit", rows.size()));
   }
   rows[row_count].name = stored;
   return rows[row_count++];

@@ -107,8 +107,9 @@ class Geometry {
     if (const auto known = ids_.find(subject); known != ids_.end()) return known->second;
     Variable made = make();  // It may add the variables that it uses.
     if (view_.variables.size() == store::most_variables) {
-      throw Error(fmt::format("over the limit of {} variable tables and ruled overlays in one view",
-                              store::most_variables));
+      throw BadInput(
+          fmt::format("over the limit of {} variable tables and ruled overlays in one view",
+                      store::most_variables));
     }
     view_.variables.push_back(std::move(made));
     return ids_[subject] = view_.variables.size() - 1;

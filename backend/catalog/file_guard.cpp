@@ -111,7 +111,7 @@ void FileGuard::check() const {
     if (!now) continue;
     for (const schema::Element& old : flatten(before.view.layout)) {
       if (old.offset >= before.end || now->keeps(old, before)) continue;
-      throw Error(fmt::format(
+      throw BadInput(fmt::format(
           "programs that use FMT {} through subschema {} would misread record {}, because element "
           "{} would move or change; add elements at the record's end, or compile the subschema in "
           "the same run with ELEMENTS ARE listing what those programs expect, or delete the FMT "

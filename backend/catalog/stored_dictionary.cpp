@@ -80,10 +80,10 @@ void StoredDictionary::check_subschemas(const std::string& schema) {
     const std::optional<schema::Subschema> subschema = find_subschema(name);
     if (subschema->schema != schema) continue;
     if (!now) {
-      throw Error(fmt::format("subschema {} uses schema {}; delete it first", name, schema));
+      throw BadInput(fmt::format("subschema {} uses schema {}; delete it first", name, schema));
     }
     if (const auto missing = misfits(*subschema, *now); !missing.empty()) {
-      throw Error(
+      throw BadInput(
           fmt::format("subschema {} uses {}, which schema {} would no longer have; change "
                       "the subschema in the same run",
                       name, join(missing, ", "), schema));

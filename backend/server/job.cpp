@@ -100,7 +100,7 @@ void ClientJob::dispatch(Call call, Bytes& in) {
       return execute(in);
     case Call::certain: {
       const protocol::Reply reply = session_.execute(protocol::unpack_request(in));
-      if (!reply.message.empty()) throw Error(std::string(reply.message));
+      if (!reply.message.empty()) throw BadInput(std::string(reply.message));
       return require_well_formed(reply.feedback == protocol::Feedback::ok);
     }
     case Call::use_ahead: {

@@ -78,7 +78,7 @@ void wake_without_preempting() {
 std::optional<gid_t> group_named(const std::string& name) {
   if (name.empty()) return std::nullopt;
   const group* found = getgrnam(name.c_str());
-  if (!found) throw Error("there is no group " + name + "; check --group");
+  if (!found) throw BadInput("there is no group " + name + "; check --group");
   return found->gr_gid;
 }
 

@@ -64,7 +64,7 @@ void VsamFile::describe_found() {
 
 Feedback VsamFile::step(const String& string) {
   if (string.place == String::Place::broken) {
-    throw Error(
+    throw BadInput(
         "another job changed or replaced the file while it was being read here, so the rest would "
         "not agree with what has been read; read it again from the start");
   }

@@ -201,12 +201,12 @@ void VsamFile::empty_again() {
   const std::string label = facts_.data_set.empty() ? "FMT " + facts_.fmt.name : facts_.data_set;
   lock_for_cascade(records_.type());
   if (records_.is_loaded() && !facts_.fmt.reusable) {
-    throw Error(label + " has been loaded by another job since the rollback; close it");
+    throw BadInput(label + " has been loaded by another job since the rollback; close it");
   }
   try {
     empty(label);
   } catch (const OpenFailure& failure) {
-    throw Error(failure.message);
+    throw BadInput(failure.message);
   }
   if (opened_as_.skip_load_mode && !records_.store_refusal()) records_.mark_loaded();
   undone_emptyings_seen_ = records_.reads().undone_emptyings();
@@ -221,7 +221,8 @@ void VsamFile::catch_up(const protocol::Request& request) {
 
   const std::uint64_t resets = records_.resets();
   if (resets > resets_seen_ && opened_as_.output) {
-    throw Error("another job emptied the file while it was open here; close it and open it again");
+    throw BadInput(
+        "another job emptied the file while it was open here; close it and open it again");
   }
   if (std::exchange(resets_seen_, resets) < resets) note_replacement();
   if (std::exchange(broken_snapshots_seen_, reads.broken_snapshots()) != reads.broken_snapshots()) {

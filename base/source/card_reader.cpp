@@ -113,8 +113,8 @@ bool CardReader::start_card() {
 void CardReader::count_parenthesis(char symbol) {
   if (symbol == ')' && depth_ > 0) --depth_;
   if (symbol != '(' || ++depth_ <= limits::nesting) return;
-  throw Error(fmt::format("{}:{}:{}: parentheses are nested over the limit of {}; match them",
-                          source_->name(), line_, at_ + 1, limits::nesting));
+  throw BadInput(fmt::format("{}:{}:{}: parentheses are nested over the limit of {}; match them",
+                             source_->name(), line_, at_ + 1, limits::nesting));
 }
 
 bool CardReader::next(std::vector<Token>& tokens) {

@@ -32,17 +32,17 @@ bool is_ebcdic_text(std::string_view text) {
 
 void require_text(const std::string& name, std::string_view text) {
   if (text.size() > limits::source_bytes) {
-    throw Error(fmt::format("{}: over the limit of {} MB for source text; split it", name,
-                            limits::source_bytes >> 20));
+    throw BadInput(fmt::format("{}: over the limit of {} MB for source text; split it", name,
+                               limits::source_bytes >> 20));
   }
   if (text.starts_with("\xFF\xFE") || text.starts_with("\xFE\xFF")) {
-    throw Error(name + ": the text is UTF-16; save it as UTF-8");
+    throw BadInput(name + ": the text is UTF-16; save it as UTF-8");
   }
   if (text.find('\0') != std::string_view::npos) {
-    throw Error(name + ": holds binary zeros, so it is not a text file; check the file name");
+    throw BadInput(name + ": holds binary zeros, so it is not a text file; check the file name");
   }
   if (is_ebcdic_text(text)) {
-    throw Error(name + ": the text is EBCDIC; transfer it again, in text mode");
+    throw BadInput(name + ": the text is EBCDIC; transfer it again, in text mode");
   }
 }
 

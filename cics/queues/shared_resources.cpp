@@ -75,7 +75,7 @@ void open_or_define(RegionAcb& opening, const OwnCluster& cluster, const Beside&
   }
   if (open_existing(opening, cluster)) return;
   define_missing(channel, cluster);
-  if (!open_existing(opening, cluster)) throw Error(opening.acb().message());
+  if (!open_existing(opening, cluster)) throw BadInput(opening.acb().message());
 }
 
 void aim_directly(FileString& string, Bytes key, Intent intent) {

@@ -65,10 +65,10 @@ const Element& named_field(const Elements& elements, std::string_view key) {
   for (const Element* field : fields) names.push_back(field->name);
   const auto count = std::count(names.begin(), names.end(), name);
   if (count == 1) return *fields[std::find(names.begin(), names.end(), name) - names.begin()];
-  if (count > 1) throw Error(name + " names several fields; put it in an object for its group");
+  if (count > 1) throw BadInput(name + " names several fields; put it in an object for its group");
   const std::string likely = suggest(name, names);
-  throw Error(fmt::format("the COMMAREA has no field {}{}", quote_bytes(key),
-                          likely.empty() ? "" : "; " + likely));
+  throw BadInput(fmt::format("the COMMAREA has no field {}{}", quote_bytes(key),
+                             likely.empty() ? "" : "; " + likely));
 }
 
 // It takes events, not a tree, because only they keep a decimal's digits.
@@ -104,7 +104,7 @@ class CommareaFiller : public nlohmann::json_sax<nlohmann::json> {
     const Target& group = open_.back();
     const Element& field = named_field(group.element ? group.element->children : fields_, name);
     if (!given_.emplace(&field, group.shift).second) {
-      throw Error(fmt::format("the COMMAREA gives {} twice; remove one", field.name));
+      throw BadInput(fmt::format("the COMMAREA gives {} twice; remove one", field.name));
     }
     keyed_ = {&field, group.shift, field.occurs_max != 0};
     return true;
@@ -115,7 +115,7 @@ class CommareaFiller : public nlohmann::json_sax<nlohmann::json> {
 
   bool parse_error(std::size_t position, const std::string&,
                    const nlohmann::json::exception&) override {
-    throw Error(fmt::format(
+    throw BadInput(fmt::format(
         "the COMMAREA is not valid JSON at character {}; for plain bytes give --format text",
         position));
   }
@@ -129,16 +129,16 @@ class CommareaFiller : public nlohmann::json_sax<nlohmann::json> {
   };
 
   static Error wrong(const Target& target, std::string_view given) {
-    return Error(fmt::format("{} cannot be {}{}", target.element->name, given,
-                             target.whole_table ? "; it is a table, so give an array" : ""));
+    return BadInput(fmt::format("{} cannot be {}{}", target.element->name, given,
+                                target.whole_table ? "; it is a table, so give an array" : ""));
   }
 
   Target next_target() {
-    if (open_.empty()) throw Error("the COMMAREA must be a JSON object, or give --format text");
+    if (open_.empty()) throw BadInput("the COMMAREA must be a JSON object, or give --format text");
     Target& table = open_.back();
     if (!table.whole_table) return keyed_;
     if (table.taken == table.element->occurs_max) {
-      throw Error(fmt::format("{} occurs only {} times", table.element->name, table.taken));
+      throw BadInput(fmt::format("{} occurs only {} times", table.element->name, table.taken));
     }
     return {table.element, table.shift + table.taken++ * table.element->length};
   }
@@ -206,8 +206,8 @@ JsonCommarea::JsonCommarea(schema::Layout layout) : fields_(std::move(layout.ele
     fields_ = record.encoding == Encoding::group ? record.children : Elements{record};
   }
   if (length > longest_commarea) {
-    throw Error(fmt::format("the copybook describes {} bytes; a COMMAREA has at most {}", length,
-                            longest_commarea));
+    throw BadInput(fmt::format("the copybook describes {} bytes; a COMMAREA has at most {}", length,
+                               longest_commarea));
   }
   initial_.assign(length, ' ');
   initialize(fields_, 0, initial_);

@@ -28,8 +28,8 @@ Dispatcher::Dispatcher(const cics::Region& region, Settings settings, frontend::
   require_database(settings_);
   const auto table = connection_to(settings_.database).run_unit().channel().find_tnt(region.tnt);
   if (!table) {
-    throw Error(fmt::format("TNT {} is not in {}; compile it with 'vsamt tnt compile'", region.tnt,
-                            settings_.database));
+    throw BadInput(fmt::format("TNT {} is not in {}; compile it with 'vsamt tnt compile'",
+                               region.tnt, settings_.database));
   }
   for (const dictionary::TntTransaction& route : table->transactions) routes_[route.name] = route;
 }
@@ -44,12 +44,13 @@ std::string Dispatcher::database_of(const dictionary::TntTransaction& route) con
     if (name->empty()) continue;
     const auto found = settings_.databases.find(*name);
     if (found == settings_.databases.end()) {
-      throw Error(fmt::format("TNT {} sends {} to {}; list that under 'databases:' in vsamt.yaml",
-                              region_.tnt, route.name, *name));
+      throw BadInput(
+          fmt::format("TNT {} sends {} to {}; list that under 'databases:' in vsamt.yaml",
+                      region_.tnt, route.name, *name));
     }
     if (!database.empty() && database != found->second) {
-      throw Error(fmt::format("TNT {} gives {} two databases, {} and {}; its names must agree",
-                              region_.tnt, route.name, database, found->second));
+      throw BadInput(fmt::format("TNT {} gives {} two databases, {} and {}; its names must agree",
+                                 region_.tnt, route.name, database, found->second));
     }
     database = found->second;
   }

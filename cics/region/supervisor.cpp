@@ -22,7 +22,7 @@ std::optional<std::string_view> SharedLines::next() {
     if (length != std::string_view::npos || ended_) {
       std::string_view line = unread.substr(0, length);
       start_ = std::min(end_, start_ + line.size() + 1);
-      if (too_long) throw Error(fmt::format("the line is over {} bytes long", sizeof bytes_));
+      if (too_long) throw BadInput(fmt::format("the line is over {} bytes long", sizeof bytes_));
       if (line.ends_with('\r')) line.remove_suffix(1);
       return unread.empty() ? std::nullopt : std::optional(line);
     }

@@ -50,7 +50,7 @@ Buffer read_commarea_file(const std::string& path) {
   Buffer bytes(most + 1, '\0');
   bytes.resize(std::fread(bytes.data(), 1, bytes.size(), file.get()));
   if (std::ferror(file.get())) throw system_error(path, "read it");
-  if (bytes.size() > most) throw Error(path + ": this is far too long for a COMMAREA");
+  if (bytes.size() > most) throw BadInput(path + ": this is far too long for a COMMAREA");
   return bytes;
 }
 
@@ -89,15 +89,16 @@ class TaskRunner {
       std::vector<std::string> names;
       for (const auto& entry : region_.transactions) names.push_back(entry.first);
       const std::string likely = suggest(upper(transaction), names);
-      throw Error(fmt::format("transaction {} is not in {}; {}", quote_bytes(transaction),
-                              settings_.file,
-                              likely.empty() ? "add it under cics: transactions:" : likely));
+      throw BadInput(fmt::format("transaction {} is not in {}; {}", quote_bytes(transaction),
+                                 settings_.file,
+                                 likely.empty() ? "add it under cics: transactions:" : likely));
     }
     const std::string& path =
         arguments_.copybook.empty() ? found->second.copybook : arguments_.copybook;
     if (arguments_.format.empty() ? path.empty() : arguments_.format != "json") return nullptr;
     if (path.empty()) {
-      throw Error("a JSON COMMAREA needs a copybook; give --copybook, or commarea: in vsamt.yaml");
+      throw BadInput(
+          "a JSON COMMAREA needs a copybook; give --copybook, or commarea: in vsamt.yaml");
     }
     auto layout = layouts_.find(path);
     if (layout == layouts_.end())
@@ -114,12 +115,12 @@ class TaskRunner {
     } else if (arguments_.format == "hex") {
       std::erase_if(request.commarea, [](char c) { return c == ' ' || c == '\n' || c == '\r'; });
       const auto bytes = parse_hex(request.commarea);
-      if (!bytes) throw Error("the COMMAREA is not pairs of hexadecimal digits");
+      if (!bytes) throw BadInput("the COMMAREA is not pairs of hexadecimal digits");
       request.commarea = *bytes;
     }
     if (request.commarea.size() > longest_commarea) {
-      throw Error(fmt::format("the COMMAREA has {} bytes; the limit is {}", request.commarea.size(),
-                              longest_commarea));
+      throw BadInput(fmt::format("the COMMAREA has {} bytes; the limit is {}",
+                                 request.commarea.size(), longest_commarea));
     }
     return request;
   }
@@ -262,15 +263,15 @@ class TaskRunner {
 
 int run_cics_tasks(const CicsRunArguments& arguments) {
   if (arguments.transaction.empty() && !arguments.stream) {
-    throw Error("name the transaction to run, or give --stream");
+    throw BadInput("name the transaction to run, or give --stream");
   }
   if (!arguments.commarea.empty() + !arguments.commarea_file.empty() + arguments.stream > 1) {
-    throw Error("give only one of --commarea, --commarea-file and --stream");
+    throw BadInput("give only one of --commarea, --commarea-file and --stream");
   }
   if (arguments.stream && !arguments.output.empty()) {
-    throw Error("--output keeps one COMMAREA, so it cannot go with --stream");
+    throw BadInput("--output keeps one COMMAREA, so it cannot go with --stream");
   }
-  if (arguments.output == "-") throw Error("--output needs a file; leave it out to print");
+  if (arguments.output == "-") throw BadInput("--output needs a file; leave it out to print");
   return TaskRunner(arguments).run();
 }
 

@@ -53,7 +53,7 @@ Programs::Entry Programs::find(std::string_view name) {
   void* const module = dlopen(path.c_str(), RTLD_LAZY | RTLD_GLOBAL);
   if (!module) throw Error(dlerror(), Error::Kind::environment);
   if (!dlsym(module, "cob_init")) {
-    throw Error(path + ": this is not a GnuCOBOL module; build it with cobc -m");
+    throw BadInput(path + ": this is not a GnuCOBOL module; build it with cobc -m");
   }
   if (!cobol::libcob_is_running()) start_libcob();
   for (const std::string& id : {program, lower(program)}) {
@@ -61,7 +61,7 @@ Programs::Entry Programs::find(std::string_view name) {
       return entries_[program] = reinterpret_cast<Entry>(entry);
     }
   }
-  throw Error(fmt::format("{}: it has no PROGRAM-ID {}", path, program));
+  throw BadInput(fmt::format("{}: it has no PROGRAM-ID {}", path, program));
 }
 
 void Programs::call(Entry entry, void* eib, void* commarea) {

@@ -210,7 +210,7 @@ void add_list(Command& parent, const std::string& summary, std::vector<ListColum
 Error not_defined(const std::string& what, const std::string& name,
                   const std::vector<std::string>& known) {
   const std::string likely = suggest(name, known);
-  return Error(
+  return BadInput(
       fmt::format("{} {} is not in the dictionary; {}", what, name,
                   likely.empty() ? fmt::format("see 'vsamt {} list'", lower(what)) : likely));
 }

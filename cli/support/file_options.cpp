@@ -25,8 +25,8 @@ migrate::SourceOptions FileOptions::read() const {
   constexpr std::size_t rdw_size = 4;  // The mainframe's LRECL counts it.
   const bool has_rdw = options_.recfm.starts_with('V') || !options_.rdw.empty();
   if (lrecl_ && (*lrecl_ == 0 || *lrecl_ > limits::record_length + (has_rdw ? rdw_size : 0))) {
-    throw Error(fmt::format("--lrecl {} is outside the limits of a record, 1 to {} bytes", *lrecl_,
-                            limits::record_length));
+    throw BadInput(fmt::format("--lrecl {} is outside the limits of a record, 1 to {} bytes",
+                               *lrecl_, limits::record_length));
   }
   migrate::SourceOptions options = options_;
   options.lrecl = static_cast<std::uint32_t>(lrecl_.value_or(0));

@@ -21,7 +21,7 @@ void LayoutOptions::declare_rules(Command& command) {
 
 std::optional<schema::Layout> LayoutOptions::copybook() const {
   if (!copybook_.empty()) return schema::load_copybook(copybook_, tags_);
-  if (!tags_.empty()) throw Error("--tag applies to a copybook; give --copybook too");
+  if (!tags_.empty()) throw BadInput("--tag applies to a copybook; give --copybook too");
   return std::nullopt;
 }
 
@@ -44,7 +44,8 @@ std::vector<schema::LayoutRule> LayoutOptions::rules() const {
 
 void LayoutOptions::refuse_as_output(const std::string& path) const {
   if (migrate::same_file(path, copybook_) || migrate::same_file(path, rule_file_)) {
-    throw Error(path + ": writing it would overwrite the copybook or the rules; name another file");
+    throw BadInput(path +
+                   ": writing it would overwrite the copybook or the rules; name another file");
   }
 }
 

@@ -17,9 +17,9 @@ void Translation::declare(Command& command) {
 
 int Translation::run(const Translator& translator) const {
   using schema::cobol::SourceFormat;
-  if (fixed_ && free_) throw Error("give only one of --fixed and --free");
+  if (fixed_ && free_) throw BadInput("give only one of --fixed and --free");
   if (migrate::same_file(source_, output_)) {
-    throw Error(output_ + ": the translation would replace its source; name another file");
+    throw BadInput(output_ + ": the translation would replace its source; name another file");
   }
   if (output_ != "-") runtime::refuse_database_file(runtime::load_settings(database_), output_);
   const Source source = Source::read(source_);

@@ -25,7 +25,7 @@ Value take_item(Bytes& piece) {
 }
 
 void require_sound_piece(bool sound) {
-  if (!sound) throw Error("the copy is malformed, so nothing was restored");
+  if (!sound) throw BadInput("the copy is malformed, so nothing was restored");
 }
 
 // A link travels under the place of its set among the record's, and dead links stay behind.

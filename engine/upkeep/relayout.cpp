@@ -176,7 +176,7 @@ void Relayout::check_overlays(const std::vector<Element>& elements, const schema
     };
     if (std::any_of(moves_.begin(), moves_.end(), parts_from_it) || obstacle(old, *now) ||
         !keeps_entries(old, *now) || (is_number(old) && old.length != now->length)) {
-      throw Error(
+      throw BadInput(
           fmt::format("record {} holds data, and element {} of a REDEFINES would no longer show "
                       "the same value; keep it over the same bytes, or give it a new name if it "
                       "is to describe others",
@@ -192,7 +192,7 @@ void Relayout::lose(const Element& element, std::uint32_t from_byte) {
 }
 
 void Relayout::refuse(const std::string& element, const std::string& cause) const {
-  throw Error(
+  throw BadInput(
       fmt::format("record {} holds data, and element {} cannot change like this: {}; "
                   "add a new element, fill it and clear the old one, then drop that",
                   record_, element, cause));

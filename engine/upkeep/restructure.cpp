@@ -46,7 +46,7 @@ std::uint32_t free_slot(const std::vector<Place>& before, const std::vector<Plac
   for (const Place& place : before) taken[place.slot] = true;
   for (const Place& place : now) taken[place.slot] = true;
   const auto free = std::find(taken.begin(), taken.end(), false);
-  if (free == taken.end()) throw Error(fmt::format("a schema has at most {} {}", slots, what));
+  if (free == taken.end()) throw BadInput(fmt::format("a schema has at most {} {}", slots, what));
   return free - taken.begin();
 }
 
@@ -131,12 +131,12 @@ class Restructuring {
         continue;
       }
       if (!now) {
-        throw Error(
+        throw BadInput(
             fmt::format("dropping record {} would lose its {} occurrences; erase them first",
                         type.name, count));
       }
       if (moves) {
-        throw Error(
+        throw BadInput(
             fmt::format("record {} holds data, and moving it out of area {} would change "
                         "its db-keys; unload it, or leave it there",
                         type.name, type.area->name));
@@ -178,7 +178,7 @@ class Restructuring {
         const DbKey key = member->record->dbkey(serial);
         if (is_connected(*member, key)) return;
         if (set.owner) {
-          throw Error(fmt::format(
+          throw BadInput(fmt::format(
               "set {} is MANDATORY AUTOMATIC, but stored {} records have no owner in it; define it "
               "as OPTIONAL or MANUAL, connect them, then change it",
               set.name, member->record->name));
@@ -193,7 +193,7 @@ class Restructuring {
       return each.owner ? each.owner->name : "SYSTEM";
     };
     if (owner_name(before) != owner_name(set)) {
-      throw Error(
+      throw BadInput(
           fmt::format("set {} has members, which would lose their {} owners; drop the set "
                       "first if that is meant",
                       set.name, owner_name(before)));
@@ -225,7 +225,7 @@ class Restructuring {
       finish_entry(set, link.stamp, entry_);
       if (!set.index->insert(entry_, raw(key))) {
         Buffer scratch;
-        throw Error(fmt::format(
+        throw BadInput(fmt::format(
             "set {} allows no duplicates, but several stored {} records have the key {}; allow "
             "duplicates, or change those records first",
             set.name, member.record->name,
@@ -278,8 +278,8 @@ void drop_schema(DatabaseRunUnit& run_unit, const std::string& name, bool discar
   if (!old) return;
   for (const RecordType& type : old->records()) {
     if (const std::uint64_t count = type.population->value(); count != 0 && !discard_data) {
-      throw Error(fmt::format("deleting schema {} would lose {} {} records; erase them first", name,
-                              count, type.name));
+      throw BadInput(fmt::format("deleting schema {} would lose {} {} records; erase them first",
+                                 name, count, type.name));
     }
   }
   discard_unused(*old, {});

@@ -70,14 +70,14 @@ class NameArgument {
 
   // Throws Error.
   void require_changeable() const {
-    if (abnormal_end_noted()) throw Error("the run is ending abnormally");
+    if (abnormal_end_noted()) throw BadInput("the run is ending abnormally");
     const std::string& data_set = binding.dd.file.data_set;
     if (binding.by_capitals) {
-      throw Error(
+      throw BadInput(
           fmt::format("{} may or may not mean the data set {}; give it a DD", name.text, data_set));
     }
     if (!data_set.empty() && is_open_here(data_set))
-      throw Error(data_set + " is open; close it first");
+      throw BadInput(data_set + " is open; close it first");
   }
 
   [[nodiscard]] std::size_t size() const { return given_ ? given_->size : 0; }
@@ -164,7 +164,7 @@ int open_bytes(const char* routine, bool writes, unsigned char* handle, Stock st
       return std::nullopt;
     }
     if (writes || size_of_file(current_run_unit(), file.binding)) {
-      throw Error(
+      throw BadInput(
           "a database file is not a stream of bytes; use OPEN, or give it a DD with a path");
     }
     std::fill_n(handle, sizeof(int), 0xFF);
@@ -213,15 +213,15 @@ int transfer_by_name(const char* routine, Transfer transfer, int absent, int fai
       const auto within =
           transfer == Transfer::rename ? data_set_in_folder(source.path()) : std::nullopt;
       if (within)
-        throw Error("the folder has the database file " + *within + "; rename that first");
+        throw BadInput("the folder has the database file " + *within + "; rename that first");
       source.show_path();
       target.show_path();
       return std::nullopt;
     }
     if (!source.in_database()) {
       if (source.binding.vacancy && !is_on_disk(source.path())) return absent;
-      throw Error("a plain file cannot become the database file " + target.name.text +
-                  "; load it with 'vsamt migrate'");
+      throw BadInput("a plain file cannot become the database file " + target.name.text +
+                     "; load it with 'vsamt migrate'");
     }
     if (!size_of_file(current_run_unit(), source.binding)) return absent;
     if (transfer == Transfer::rename) source.require_changeable();

@@ -186,7 +186,8 @@ void cob_unlock_file(cob_file* file, cob_field* status) {
 
 void cob_delete_file(cob_file* file, cob_field* status) {
   const auto ours = [](const cobol::FileAssignment& binding) {
-    if (vsamt::frontend::abnormal_end_noted()) throw vsamt::Error("the run is ending abnormally");
+    if (vsamt::frontend::abnormal_end_noted())
+      throw vsamt::BadInput("the run is ending abnormally");
     cobol::delete_file(vsamt::frontend::current_run_unit(), binding);
     return cobol::Status::ok;
   };

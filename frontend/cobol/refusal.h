@@ -12,7 +12,8 @@ namespace vsamt::frontend::cobol {
 // An OPEN or a DELETE FILE that fails, and the status that the program gets.
 class OpenRefusal : public Error {
  public:
-  OpenRefusal(Status status, const std::string& reason) : Error(reason), status_(status) {}
+  OpenRefusal(Status status, const std::string& reason)
+      : Error(reason, Kind::bad_input), status_(status) {}
 
   [[nodiscard]] Status status() const { return status_; }
 

@@ -31,7 +31,7 @@ std::optional<Survey> survey(protocol::Channel& channel, const protocol::FileNam
   }
   protocol::OpenReply reply =
       channel.open({.name = name, .any_addressing = true, .accept_unloaded = true});
-  if (reply.error != AcbError::none) throw Error(reply.message);
+  if (reply.error != AcbError::none) throw BadInput(reply.message);
   const std::uint64_t records = channel.statistics(reply.file).records;
   channel.close(reply.file);
   return Survey{std::move(reply.facts), records};
@@ -50,7 +50,7 @@ class Transferring {
         target_(std::move(target)) {
     if (target_.in_database()) return;
     if (!target_.vacancy) {
-      throw Error("a database file cannot become a plain one; use 'vsamt unload'");
+      throw BadInput("a database file cannot become a plain one; use 'vsamt unload'");
     }
     target_.dd = {.kind = Dd::Kind::database, .file = {.data_set = target_.vacancy->name}};
   }
@@ -58,17 +58,17 @@ class Transferring {
   void run(Transfer transfer) {
     channel_.exclude_writers(protocol::Channel::IfAbsent::leave);
     std::optional<Survey> source = survey(channel_, source_.dd.file);
-    if (!source) throw Error("another job has deleted it");
+    if (!source) throw BadInput("another job has deleted it");
     facts_ = std::move(source->facts);
-    if (facts_.fmt.path) throw Error(title_of(facts_) + " is a path; name its cluster");
+    if (facts_.fmt.path) throw BadInput(title_of(facts_) + " is a path; name its cluster");
     const std::optional<Survey> target = survey(channel_, target_.dd.file);
     if (target && target->facts.fmt.record == facts_.fmt.record &&
         schema_name(target->facts) == schema_name(facts_)) {
       if (transfer == Transfer::rename && target->facts.fmt.name == facts_.fmt.name) return;
-      throw Error("the two names stand for the same records");
+      throw BadInput("the two names stand for the same records");
     }
     if (!target && !run_unit_.options().auto_define) {
-      throw Error(target_.dd.file.data_set + " is not in the catalog; define it, or use --auto");
+      throw BadInput(target_.dd.file.data_set + " is not in the catalog; define it, or use --auto");
     }
     const std::optional<CatalogEntry> old = automatic_entry(target_);
     const bool redefines = !target || old;
@@ -76,8 +76,8 @@ class Transferring {
         transfer == Transfer::rename ? automatic_entry(source_) : std::nullopt;
     if (!redefines) require_fit(target->facts);
     if (transfer == Transfer::rename && !moving && !facts_.fmt.reusable) {
-      throw Error(title_of(facts_) +
-                  " is not reusable, so it cannot be emptied; ALTER it to REUSE");
+      throw BadInput(title_of(facts_) +
+                     " is not reusable, so it cannot be emptied; ALTER it to REUSE");
     }
 
     try {
@@ -117,12 +117,12 @@ class Transferring {
     const dictionary::Fmt& to = target.fmt;
     if (to.path || to.organization != from.organization || to.key != from.key ||
         to.record_length != from.record_length || (from.variable && !to.variable)) {
-      throw Error(fmt::format("{} has another organization, key or record length than {}",
-                              title_of(target), title_of(facts_)));
+      throw BadInput(fmt::format("{} has another organization, key or record length than {}",
+                                 title_of(target), title_of(facts_)));
     }
     if (target.sign && facts_.sign && target.sign != facts_.sign &&
         target.has_zoned_signs.value_or(false)) {
-      throw Error(
+      throw BadInput(
           fmt::format("{} has other zoned signs than {}", title_of(target), title_of(facts_)));
     }
   }
@@ -149,9 +149,10 @@ class Transferring {
       key.suppress = member.key.suppress;
       if (std::any_of(member.key.parts.begin(), member.key.parts.end(),
                       [](const schema::KeyField& part) { return !part.collation.empty(); })) {
-        throw Error(title_of(facts_) +
-                    " has its keys in a code page's order, which --auto cannot define; DEFINE the "
-                    "other file with MODEL and REUSE");
+        throw BadInput(
+            title_of(facts_) +
+            " has its keys in a code page's order, which --auto cannot define; DEFINE the "
+            "other file with MODEL and REUSE");
       }
     }
     return key;
@@ -184,7 +185,7 @@ class Transferring {
     const auto open = [](Acb& acb, const FileAssignment& binding,
                          const protocol::OpenRequest& request) {
       if (acb.open(binding.dd_name, binding.dd, request) != AcbError::none)
-        throw Error(acb.message());
+        throw BadInput(acb.message());
     };
     try {
       open(input, source_, {.any_addressing = true});
@@ -198,13 +199,13 @@ class Transferring {
       throw;
     }
     static_cast<void>(input.close());
-    if (output.close() != AcbError::none) throw Error(output.message());
+    if (output.close() != AcbError::none) throw BadInput(output.message());
   }
 
   void copy_records(Acb& input, Acb& output) const {
     const auto check = [](const Rpl& rpl, Feedback feedback) {
       if (succeeded(feedback)) return;
-      throw Error(rpl.message().empty() ? std::string(row_of(feedback).meaning) : rpl.message());
+      throw BadInput(rpl.message().empty() ? std::string(row_of(feedback).meaning) : rpl.message());
     };
     Rpl from(input);
     Rpl to(output);

@@ -19,7 +19,7 @@ enum class DdFault { invalid, duplicate, missing };
 
 Error refusal(DdFault fault, std::string_view dd_name, std::string_view detail) {
   constexpr const char* headings[] = {"ES227202 invalid", "ES227203 duplicate", "ES227204 missing"};
-  return Error(fmt::format("{} parameter in DD {}: {}", headings[raw(fault)], dd_name, detail));
+  return BadInput(fmt::format("{} parameter in DD {}: {}", headings[raw(fault)], dd_name, detail));
 }
 
 bool is_one_of(std::string_view word, std::string_view choices) {

@@ -14,7 +14,9 @@ struct Line {
   std::string where;
   std::string text;
 
-  [[nodiscard]] Error error(const std::string& cause) const { return Error(where + ": " + cause); }
+  [[nodiscard]] Error error(const std::string& cause) const {
+    return BadInput(where + ": " + cause);
+  }
 };
 using Lines = std::vector<Line>;
 

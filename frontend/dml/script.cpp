@@ -60,7 +60,7 @@ FormOf forms_of(dictionary::Dictionary& dictionary, std::optional<schema::SignCo
       if (entry.source) pages.insert(entry.source->code_page);
     }
     if (!sign && signs.size() > 1) {
-      throw Error("the data sets of schema " + schema + " differ in their signs; give --sign");
+      throw BadInput("the data sets of schema " + schema + " differ in their signs; give --sign");
     }
     return schema::Representation{
         .sign = sign.value_or(signs.empty() ? schema::SignConvention::ascii : *signs.begin()),

@@ -41,7 +41,7 @@ std::string unquote(std::string_view literal) {
     if (literal[at] == literal[open] && ++at == literal.size()) return text;
     text += literal[at];
   }
-  throw Error("the literal has no closing quote");
+  throw BadInput("the literal has no closing quote");
 }
 
 Buffer from_hex(std::string_view digits, const Element& element) {
@@ -52,7 +52,7 @@ Buffer from_hex(std::string_view digits, const Element& element) {
     bytes += static_cast<char>(byte);
   }
   if (!digits.empty() || bytes.size() != element.length) {
-    throw Error(fmt::format("{} needs {} hexadecimal digits", element.name, 2 * element.length));
+    throw BadInput(fmt::format("{} needs {} hexadecimal digits", element.name, 2 * element.length));
   }
   return bytes;
 }
@@ -60,8 +60,8 @@ Buffer from_hex(std::string_view digits, const Element& element) {
 Buffer padded(Bytes bytes, const Element& element) {
   if (bytes.size() > element.length) bytes = trim_right(bytes);
   if (bytes.size() > element.length) {
-    throw Error(fmt::format("{} holds {} bytes, and the value has {}", element.name, element.length,
-                            bytes.size()));
+    throw BadInput(fmt::format("{} holds {} bytes, and the value has {}", element.name,
+                               element.length, bytes.size()));
   }
   return Buffer(bytes).append(element.length - bytes.size(), ' ');
 }
@@ -175,7 +175,7 @@ Buffer WorkArea::convert(const Element& element, FieldRef source) const {
   }
   const schema::FieldValue value = value_of(*source.element, source.view());
   if (value.type == schema::FieldValue::Type::invalid) {
-    throw Error(
+    throw BadInput(
         fmt::format("{} holds X'{}', which is not a number", source.element->name, value.text));
   }
   return encode_value(element, value.text, form_);

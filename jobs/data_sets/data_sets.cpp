@@ -41,14 +41,14 @@ bool is_data_set_name(std::string_view text) {
 
 void require_name(std::string_view text) {
   if (is_data_set_name(text)) return;
-  throw Error(quote_bytes(text) +
-              " is not a data set name; give up to 44 characters, in words of 1 to 8 letters, "
-              "digits or @#$- with periods between");
+  throw BadInput(quote_bytes(text) +
+                 " is not a data set name; give up to 44 characters, in words of 1 to 8 letters, "
+                 "digits or @#$- with periods between");
 }
 
 void require_member(std::string_view text) {
   if (is_jcl_name(text)) return;
-  throw Error(quote_bytes(text) + " is not a member name; give 1 to 8 letters, digits or @#$");
+  throw BadInput(quote_bytes(text) + " is not a member name; give 1 to 8 letters, digits or @#$");
 }
 
 // 0 unless the name ends like .G0001V00.
@@ -112,11 +112,11 @@ Dcb PlainFile::remembered() const {
       if (keyword == "SIZE") {
         changed = parse_unsigned(value) != files::size_of(path);
       } else if (!found.set(keyword, value)) {
-        throw Error(quote_bytes(keyword) + " is not known; use RECFM, LRECL, FILEDATA or RDW");
+        throw BadInput(quote_bytes(keyword) + " is not known; use RECFM, LRECL, FILEDATA or RDW");
       }
     }
   } catch (const Error& error) {
-    throw Error(dcb_path + ": " + error.what());
+    throw BadInput(dcb_path + ": " + error.what());
   }
   return changed ? Dcb{.recfm = found.recfm, .lrecl = found.lrecl} : found;
 }
@@ -141,7 +141,8 @@ void PlainFile::remember(const Dcb& written) const {
 std::string DataSets::inside(const std::string& relative) const {
   std::string path = folder_ + "/" + relative;
   if (!files::lies_under(path, folder_)) {
-    throw Error(path + ": this link leads out of the data set folder; put the file itself there");
+    throw BadInput(path +
+                   ": this link leads out of the data set folder; put the file itself there");
   }
   return path;
 }
@@ -191,7 +192,7 @@ PlainFile DataSets::file(const std::string& name, const std::string& member) con
   const std::vector<std::string> paths = member_paths(name, member);
   const std::string shown = fmt::format("{}({})", name, member);
   if (paths.size() > 1) {
-    throw Error(fmt::format("{} could be {}; keep one of them", shown, join(paths, " or ")));
+    throw BadInput(fmt::format("{} could be {}; keep one of them", shown, join(paths, " or ")));
   }
   return {.name = shown,
           .path = paths.empty() ? inside(name + "/" + member) : paths.front(),
@@ -216,7 +217,7 @@ std::vector<std::string> DataSets::members(const std::string& library) const {
 }
 
 void DataSets::require_free(const std::string& name) const {
-  if (type_of(name)) throw Error(name + " exists already; delete it first, or use another name");
+  if (type_of(name)) throw BadInput(name + " exists already; delete it first, or use another name");
 }
 
 void DataSets::create(const std::string& name, Type type, const Dcb& dcb) const {
@@ -245,7 +246,7 @@ void DataSets::remove_member(const std::string& library, const std::string& memb
 
 void DataSets::rename(const std::string& name, const std::string& new_name) const {
   if (type_of(name) == Type::generation_group) {
-    throw Error(name + " is a generation data group, which cannot be renamed");
+    throw BadInput(name + " is a generation data group, which cannot be renamed");
   }
   require_free(new_name);
   const PlainFile from = file(name);
@@ -260,7 +261,7 @@ void DataSets::rename_member(const std::string& library, const std::string& memb
                              const std::string& new_member) const {
   const PlainFile from = file(library, member);
   const PlainFile to = file(library, new_member);
-  if (files::exists(to.path)) throw Error(to.name + " exists already; delete it first");
+  if (files::exists(to.path)) throw BadInput(to.name + " exists already; delete it first");
   const std::size_t stem_end = from.path.rfind('/') + 1 + member.size();
   files::rename(from.path, inside(library + "/" + new_member + from.path.substr(stem_end)));
   files::remove(to.dcb_path);
@@ -270,10 +271,10 @@ void DataSets::rename_member(const std::string& library, const std::string& memb
 void DataSets::define_group(const std::string& name, const GenerationGroup& group) const {
   if (type_of(name) != Type::generation_group) require_free(name);
   if (name.size() + generation_suffix_length > longest_name) {
-    throw Error(name + ": a generation data group's name has at most 35 characters");
+    throw BadInput(name + ": a generation data group's name has at most 35 characters");
   }
   if (group.limit < 1 || group.limit > highest_limit) {
-    throw Error(fmt::format("{}: the limit must be from 1 to {}", name, highest_limit));
+    throw BadInput(fmt::format("{}: the limit must be from 1 to {}", name, highest_limit));
   }
   files::make_folders(folder_);
   files::write(path_of(name, group_suffix),
@@ -287,7 +288,7 @@ GenerationGroup DataSets::group(const std::string& name) const {
   auto attributes = read_attributes(path);
   const std::uint64_t limit = parse_unsigned(attributes["LIMIT"]).value_or(0);
   if (limit < 1 || limit > highest_limit) {
-    throw Error(fmt::format("{}: it needs LIMIT= from 1 to {}", path, highest_limit));
+    throw BadInput(fmt::format("{}: it needs LIMIT= from 1 to {}", path, highest_limit));
   }
   return {static_cast<std::uint32_t>(limit), attributes.contains("SCRATCH"),
           attributes.contains("EMPTY")};
@@ -319,8 +320,8 @@ std::string DataSets::generation_name(const std::string& group,
   if (const auto age = static_cast<std::size_t>(-relative); age < generations.size()) {
     return generations[age];
   }
-  throw Error(fmt::format("{}({}) does not exist: the group has {} generation{}", group, relative,
-                          generations.size(), generations.size() == 1 ? "" : "s"));
+  throw BadInput(fmt::format("{}({}) does not exist: the group has {} generation{}", group,
+                             relative, generations.size(), generations.size() == 1 ? "" : "s"));
 }
 
 std::string DataSets::group_of(const std::string& name) const {

@@ -35,7 +35,7 @@ std::uint32_t Dcb::length() const {
 
 bool Dcb::set(std::string_view keyword, std::string_view value) {
   const auto refuse = [&](std::string_view wanted) {
-    return Error(fmt::format("{}={} is not valid; give {}", keyword, value, wanted));
+    return BadInput(fmt::format("{}={} is not valid; give {}", keyword, value, wanted));
   };
   const std::string word = upper(value);
   if (keyword == "RECFM") {

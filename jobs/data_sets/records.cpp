@@ -35,8 +35,8 @@ void require_same_length(const PlainFile& file, const Dcb& wanted) {
   const Dcb stored = file.remembered();
   if (stored.file_data != FileData::binary || stored.length() == 0 || !stored.rdw.empty()) return;
   if (stored.length() == wanted.length() && !wanted.variable()) return;
-  throw Error(fmt::format("{} has RECFM={},LRECL={}, not RECFM={},LRECL={}; correct the DD",
-                          file.name, stored.recfm, stored.lrecl, wanted.recfm, wanted.lrecl));
+  throw BadInput(fmt::format("{} has RECFM={},LRECL={}, not RECFM={},LRECL={}; correct the DD",
+                             file.name, stored.recfm, stored.lrecl, wanted.recfm, wanted.lrecl));
 }
 
 // The records of a concatenation.
@@ -59,8 +59,9 @@ class ConcatenationReader {
       if (dcb.recfm.empty() && !form.is(Recfm::line))
         dcb.recfm = form.is(Recfm::fixed) ? "FB" : "VB";
       if (form.is(Recfm::fixed) && !dcb.variable() && form.format.length != wanted.length()) {
-        throw Error(fmt::format("DD {}: {} has records of {} bytes, but what comes before has {}",
-                                dd.dd_name, file.name, form.format.length, wanted.length()));
+        throw BadInput(
+            fmt::format("DD {}: {} has records of {} bytes, but what comes before has {}",
+                        dd.dd_name, file.name, form.format.length, wanted.length()));
       }
       longest = std::max(longest, form.longest_line);
       parts_.push_back({file, form.format});
@@ -101,9 +102,9 @@ class ConcatenationReader {
   Bytes fitted(const migrate::SourceRecord& found) {
     Bytes record = found.bytes;
     if (!fit_to(record, dcb.length())) {
-      throw Error(fmt::format("{}: record {} has {} bytes, but the record length is {}",
-                              parts_[opened_ - 1].file.name, found.number, record.size(),
-                              dcb.length()));
+      throw BadInput(fmt::format("{}: record {} has {} bytes, but the record length is {}",
+                                 parts_[opened_ - 1].file.name, found.number, record.size(),
+                                 dcb.length()));
     }
     if (dcb.variable() || record.size() == dcb.length()) return record;
     padded_.assign(record).resize(dcb.length(), ' ');
@@ -145,8 +146,8 @@ migrate::DataSet describe_database(Step& step, const Allocation& dd) {
   dictionary::Dictionary& dictionary = step.run_unit().channel();
   if (name.data_set.empty()) return migrate::find_by_fmt(dictionary, name.fmt, name.subschema);
   if (auto found = migrate::find_cataloged(dictionary, name.data_set)) return std::move(*found);
-  throw Error(fmt::format("{} is neither in the catalog nor in {}; define it first", name.data_set,
-                          step.data_sets.folder()));
+  throw BadInput(fmt::format("{} is neither in the catalog nor in {}; define it first",
+                             name.data_set, step.data_sets.folder()));
 }
 
 Dcb known_dcb(Step& step, const Allocation& dd) {
@@ -163,7 +164,8 @@ struct DdReader::State {
 };
 
 DdReader::DdReader(Step& step, const Allocation& dd, const Dcb& other_side) : state_(new State) {
-  if (dd.kind == Kind::sysout) throw Error("DD " + dd.dd_name + " is SYSOUT, which cannot be read");
+  if (dd.kind == Kind::sysout)
+    throw BadInput("DD " + dd.dd_name + " is SYSOUT, which cannot be read");
   if (dd.kind == Kind::database) {
     const migrate::DataSet data_set = describe_database(step, dd);
     state_->dcb = dcb_of(data_set);
@@ -206,7 +208,8 @@ struct DdWriter::State {
 
 void DdWriter::State::open_file(const Allocation& dd, const Dcb& other_side) {
   if (dd.files.size() != 1) {
-    throw Error("DD " + dd.dd_name + " is a concatenation, which cannot be written; give one file");
+    throw BadInput("DD " + dd.dd_name +
+                   " is a concatenation, which cannot be written; give one file");
   }
   file = dd.files.front();
   name = file.name;
@@ -235,7 +238,7 @@ void DdWriter::State::put(Bytes record) {
   frontend::Rpl& rpl = database->rpl();
   rpl.number = written;
   const protocol::Feedback feedback = rpl.put(record);
-  if (!succeeded(feedback)) throw Error(migrate::cause_of(feedback, rpl));
+  if (!succeeded(feedback)) throw BadInput(migrate::cause_of(feedback, rpl));
 }
 
 void DdWriter::State::list(Bytes record) {
@@ -275,8 +278,8 @@ void DdWriter::write(Bytes record) {
     if (state.listing) return state.list(record);
     if (!state.writer) return;
     if (!fit_to(record, state.dcb.length())) {
-      throw Error(fmt::format("it has {} bytes, but the record length is {}", record.size(),
-                              state.dcb.length()));
+      throw BadInput(fmt::format("it has {} bytes, but the record length is {}", record.size(),
+                                 state.dcb.length()));
     }
     state.writer->write(record, 0);
   } catch (const Error& error) {

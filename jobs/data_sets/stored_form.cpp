@@ -92,8 +92,9 @@ std::optional<RecordFormat> find_rdw(const std::string& path) {
 RecordFormat text_format() { return {.recfm = Recfm::line, .prefix = "\xEF\xBB\xBF"}; }
 
 Error doubt(const PlainFile& file, const std::string& cause, const std::string& declaration) {
-  return Error(fmt::format("{}: {}; to read it as it is, put {} {}", file.name, cause, declaration,
-                           file.dcb_path.empty() ? "on its DD" : "in " + file.dcb_path));
+  return BadInput(fmt::format("{}: {}; to read it as it is, put {} {}", file.name, cause,
+                              declaration,
+                              file.dcb_path.empty() ? "on its DD" : "in " + file.dcb_path));
 }
 
 RecordFormat binary_format(const PlainFile& file, const Dcb& own, std::uint32_t length) {
@@ -146,7 +147,7 @@ StoredForm find_stored_form(const PlainFile& file, const Dcb& own, const Dcb& ot
     declared.fill_from(other_side);
     return {.format = format_for(declared)};
   }
-  if (files::is_folder(file.path)) throw Error(file.name + " is a library; name a member");
+  if (files::is_folder(file.path)) throw BadInput(file.name + " is a library; name a member");
   if (!files::exists(file.path)) throw system_error(file.name, "open it");
 
   migrate::Input input(file.path);

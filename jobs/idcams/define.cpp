@@ -58,7 +58,8 @@ std::optional<dictionary::Collation> collation_of(Step& step, const migrate::Dat
 }
 
 dictionary::ClusterSpec spec_like(Step& step, const CatalogEntry& model) {
-  if (model.type != dictionary::CatalogType::cluster) throw Error(model.name + " is not a cluster");
+  if (model.type != dictionary::CatalogType::cluster)
+    throw BadInput(model.name + " is not a cluster");
   const migrate::DataSet found = *migrate::find_cataloged(step.run_unit().channel(), model.name);
   return {.entry = {.origin = dictionary::Origin::idcams,
                     .sign = model.sign,
@@ -118,7 +119,7 @@ Definitions index_definitions(Step& step, const Define& command) {
   dictionary::KeySpec key{.segments = {default_key}, .unique = false, .index_name = command.name};
   if (!command.model.empty()) {
     const CatalogEntry model = related_entry(step, command.model);
-    if (model.set.empty()) throw Error(model.name + " is not an alternate index");
+    if (model.set.empty()) throw BadInput(model.name + " is not an alternate index");
     const dictionary::KeyedSet set = key_of_index(model, channel);
     key.segments = set.key;
     key.unique = set.unique;
@@ -138,7 +139,7 @@ std::string new_name_for(const std::string& name, const std::string& pattern,
                         name.substr(star, name.size() + 1 - pattern.size()));
   }
   if (new_pattern.empty() || is_entry_name(new_pattern, false)) return new_pattern;
-  throw Error(quote_bytes(new_pattern) + " is not a valid name");
+  throw BadInput(quote_bytes(new_pattern) + " is not a valid name");
 }
 
 void require_suitable(const NamedEntry& entry, const Attributes& given) {
@@ -153,7 +154,7 @@ void require_suitable(const NamedEntry& entry, const Attributes& given) {
       : (given.key || given.record_size) && !is_cluster ? "KEYS and RECORDSIZE suit only a cluster"
       : given.reusable && !is_cluster && !is_index      ? "REUSE suits only a cluster"
                                                         : nullptr;
-  if (unsuitable) throw Error(fmt::format("{}: {}", entry.name, unsuitable));
+  if (unsuitable) throw BadInput(fmt::format("{}: {}", entry.name, unsuitable));
 }
 
 void reshape(Step& step, const CatalogEntry& cluster, const Attributes& given) {
@@ -164,9 +165,10 @@ void reshape(Step& step, const CatalogEntry& cluster, const Attributes& given) {
   file.close();
   if (records != 0 || !found.mapping.alternates.empty() ||
       !dependents_of(cluster, channel).empty()) {
-    throw Error(cluster.name +
-                ": KEYS and RECORDSIZE can change only while it has no records, alternate indexes "
-                "or paths");
+    throw BadInput(
+        cluster.name +
+        ": KEYS and RECORDSIZE can change only while it has no records, alternate indexes "
+        "or paths");
   }
   dictionary::ClusterSpec spec = spec_like(step, cluster);
   spec.entry = cluster;

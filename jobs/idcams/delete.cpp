@@ -36,7 +36,7 @@ void delete_part(Step& step, const std::string& text, Report& report) {
 void delete_one(Step& step, const NamedEntry& entry, bool force, Report& report) {
   protocol::Channel& channel = step.run_unit().channel();
   if (entry.type == EntryType::group && !force && !step.data_sets.generations(entry.name).empty()) {
-    throw Error(entry.name + " still has generations; delete them first, or add FORCE");
+    throw BadInput(entry.name + " still has generations; delete them first, or add FORCE");
   }
   std::vector<NamedEntry> gone;
   if (entry.is_plain()) {
@@ -55,7 +55,7 @@ void delete_named(Step& step, const std::string& name, const Delete& command, Re
   if (name.ends_with(')')) return delete_part(step, name, report);
   std::vector<NamedEntry> entries = select_entries(step, name);
   if (!is_generic(name) && !entries.empty() && entries.front().is_component()) {
-    throw Error(fmt::format("{} is a component; delete {}", name, entries.front().stored.name));
+    throw BadInput(fmt::format("{} is a component; delete {}", name, entries.front().stored.name));
   }
   const std::set<EntryType>& types = command.selection.types;
   const std::size_t of_any_type = entries.size();

@@ -12,7 +12,8 @@ namespace vsamt::jobs::idcams {
 // Ends a command with a numbered message.
 class Failure : public Error {
  public:
-  Failure(int condition_code, const std::string& text) : Error(text), code(condition_code) {}
+  Failure(int condition_code, const std::string& text)
+      : Error(text, Kind::bad_input), code(condition_code) {}
 
   int code;
 };

@@ -64,9 +64,10 @@ class Copy {
   void choose_slot(frontend::Rpl& rpl, RangeReader& input) {
     const bool keeps_slots = is(input.facts, Organization::rrds);
     if (!keeps_slots && input.count() == 1 && writer_->database()->count() != 0) {
-      throw Error(target_->entry.name +
-                  " is an RRDS that has records, so only another RRDS can be copied into it; add "
-                  "REUSE, or define it anew");
+      throw BadInput(
+          target_->entry.name +
+          " is an RRDS that has records, so only another RRDS can be copied into it; add "
+          "REUSE, or define it anew");
     }
     rpl.options.mode = protocol::Mode::direct;
     rpl.number = keeps_slots ? input.place() : copied_ + 1;

@@ -207,7 +207,7 @@ class DeckRunner {
 // PARM='MARGINS(2 72)' stands for a PARM command. Others are options of no effect here.
 void check_parm(const Step& step) {
   if (upper(step.parm.value_or("")).find("MAR") == std::string::npos) return;
-  throw Error(
+  throw BadInput(
       "MARGINS in the step's PARM is not supported; start the deck with PARM MARGINS(left right)");
 }
 

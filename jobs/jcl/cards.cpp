@@ -78,7 +78,7 @@ class JobDeck {
     const std::string_view verb = take_word(text);
     if (verb.empty() || verb.starts_with('*') || is_among(verb, harmless_jes)) return;
     if (verb == "ROUTE" && !text.starts_with("XEQ")) return;
-    throw Error(fmt::format("the JES statement /*{} is not supported; remove it", verb));
+    throw BadInput(fmt::format("the JES statement /*{} is not supported; remove it", verb));
   }
 
   void read_statement(Where where, std::string_view text) {
@@ -87,7 +87,7 @@ class JobDeck {
     statement.operation = take_word(text);
     const std::string& operation = statement.operation;
     if (operation.empty() && !statement.name.empty()) {
-      throw Error(statement.name + " has no operation; put a blank after its name");
+      throw BadInput(statement.name + " has no operation; put a blank after its name");
     }
     if (operation == "IF" || operation.starts_with("IF(")) {
       statement.operands = read_condition(operation.substr(2) + " " + std::string(text));
@@ -104,7 +104,7 @@ class JobDeck {
   std::string_view continuation() {
     while (next_ < cards_.size() && cards_[next_].starts_with("//*")) ++next_;
     if (!continues()) {
-      throw Error(
+      throw BadInput(
           "the statement is not finished, but the next card does not continue it; "
           "check its last comma, apostrophe or THEN");
     }
@@ -139,7 +139,7 @@ class JobDeck {
           std::min(text.find(" THEN ", searched), text.find(")THEN ", searched));
       searched = text.size() - 1;
       if (then != text.npos) return text.substr(0, then + 1);
-      if (text.size() > limits::parm_length) throw Error("the IF has no THEN");
+      if (text.size() > limits::parm_length) throw BadInput("the IF has no THEN");
       text += continuation().substr(2);
     }
   }
@@ -171,13 +171,14 @@ class JobDeck {
     if (card.size() <= statement_width || card[statement_width] == ' ') return;
     const std::string_view beyond = trim_right(card.substr(sequence_start));
     if (goes_on && (beyond.empty() || !sequence_number(card).empty())) return;
-    throw Error("the operands run past column 71; continue them on another card");
+    throw BadInput("the operands run past column 71; continue them on another card");
   }
 
   std::string_view literal_continuation() {
     const std::string_view card = next_ < cards_.size() ? field_of(cards_[next_]) : "";
     if (trim_right(card.substr(0, literal_resumes)) != "//" || card.size() <= literal_resumes) {
-      throw Error("an apostrophe is not closed; close it, or go on in column 16 of the next card");
+      throw BadInput(
+          "an apostrophe is not closed; close it, or go on in column 16 of the next card");
     }
     ++next_;
     return card.substr(literal_resumes);
@@ -188,7 +189,7 @@ class JobDeck {
     if (first != "*" && first != "DATA") return;
     const Operands operands = parse_operands(statement.operands);
     const std::string* delimiter = find_operand(operands, "DLM");
-    if (delimiter && unquoted(*delimiter).size() < 2) throw Error("DLM needs two characters");
+    if (delimiter && unquoted(*delimiter).size() < 2) throw BadInput("DLM needs two characters");
     read_data(statement, first == "*", delimiter ? unquoted(*delimiter) : "/*");
   }
 

@@ -49,13 +49,13 @@ const CodeComparison* find_comparison(std::string_view word) {
 
 const CodeComparison& comparison_named(std::string_view word) {
   if (const CodeComparison* found = find_comparison(word)) return *found;
-  throw Error(quote_bytes(word) + " is not a comparison; use EQ, NE, LT, GT, LE or GE");
+  throw BadInput(quote_bytes(word) + " is not a comparison; use EQ, NE, LT, GT, LE or GE");
 }
 
 int return_code(std::string_view word) {
   const auto number = parse_unsigned(word);
   if (!number || *number > highest_return_code) {
-    throw Error(quote_bytes(word) + " is not a return code from 0 to 4095");
+    throw BadInput(quote_bytes(word) + " is not a return code from 0 to 4095");
   }
   return static_cast<int>(*number);
 }
@@ -74,7 +74,7 @@ bool any_in(Results results, State state) {
 
 Test cond_test(const std::vector<std::string>& items, const StepFinder& find_steps) {
   if (items.size() < 2 || items.size() > 3) {
-    throw Error("a COND test is (code,operator) or (code,operator,step)");
+    throw BadInput("a COND test is (code,operator) or (code,operator,step)");
   }
   const Steps steps = items.size() == 3 ? Steps(find_steps(items[2])) : std::nullopt;
   return [steps, code = return_code(items[0]), how = comparison_named(items[1])](Results results) {
@@ -113,13 +113,13 @@ class ExpressionParser {
 
   Expression parse() {
     Test test = chain(0);
-    if (next_ < words_.size()) throw Error("IF: " + quote_bytes(take()) + " is out of place");
+    if (next_ < words_.size()) throw BadInput("IF: " + quote_bytes(take()) + " is out of place");
     return {std::move(test), tests_abend_};
   }
 
  private:
   std::string take() {
-    if (next_ == words_.size()) throw Error("IF: the expression ends too soon");
+    if (next_ == words_.size()) throw BadInput("IF: the expression ends too soon");
     return words_[next_++];
   }
 
@@ -146,11 +146,11 @@ class ExpressionParser {
   }
 
   Test term(std::size_t depth) {
-    if (depth > limits::nesting) throw Error("IF: nested past the limit of 64");
+    if (depth > limits::nesting) throw BadInput("IF: nested past the limit of 64");
     if (accept("NOT ^")) return negated(term(depth + 1));
     if (!accept("(")) return relation();
     Test inner = chain(depth + 1);
-    if (!accept(")")) throw Error("IF: a parenthesis is not closed");
+    if (!accept(")")) throw BadInput("IF: a parenthesis is not closed");
     return inner;
   }
 
@@ -181,14 +181,14 @@ class ExpressionParser {
         return any_in(some, State::ended) || any_abend(some);
       });
     }
-    throw Error("IF: " + quote_bytes(word) + " is not RC, ABEND, ABENDCC or step.RUN");
+    throw BadInput("IF: " + quote_bytes(word) + " is not RC, ABEND, ABENDCC or step.RUN");
   }
 
   Test with_truth(const Test& test) {
     const bool equal = accept("EQ =");
     if (!equal && !accept("NE ^=")) return test;
     const std::string truth = take();
-    if (!is_among(truth, "TRUE FALSE")) throw Error("IF: " + truth + " is not TRUE or FALSE");
+    if (!is_among(truth, "TRUE FALSE")) throw BadInput("IF: " + truth + " is not TRUE or FALSE");
     return equal == (truth == "TRUE") ? test : negated(test);
   }
 
@@ -196,7 +196,7 @@ class ExpressionParser {
     const bool equal = accept("EQ =");
     const std::string code = equal || accept("NE ^=") ? take() : "";
     if (code.size() != (code.starts_with('U') ? 5 : 4) || code.find_first_of("US") != 0) {
-      throw Error("IF: write ABENDCC=Unnnn or ABENDCC=Sxxx");
+      throw BadInput("IF: write ABENDCC=Unnnn or ABENDCC=Sxxx");
     }
     return [steps, code, equal](Results results) {
       std::string latest;
@@ -238,7 +238,7 @@ Cond parse_cond(std::string_view value, const StepFinder& find_steps) {
       cond.tests.push_back(cond_test(items_of(item), find_steps));
     }
   }
-  if (cond.even && cond.only) throw Error("COND has both EVEN and ONLY; remove one");
+  if (cond.even && cond.only) throw BadInput("COND has both EVEN and ONLY; remove one");
   return cond;
 }
 

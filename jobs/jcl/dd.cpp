@@ -31,13 +31,13 @@ Action action_named(const std::string& word, bool may_pass) {
   if (word == "KEEP" || word == "CATLG") return Action::keep;
   if (word == "DELETE") return Action::remove;
   if (word == "PASS" && may_pass) return Action::pass;
-  throw Error(fmt::format("DISP: {} is not supported here; use KEEP, CATLG, DELETE{}", word,
-                          may_pass ? " or PASS" : ""));
+  throw BadInput(fmt::format("DISP: {} is not supported here; use KEEP, CATLG, DELETE{}", word,
+                             may_pass ? " or PASS" : ""));
 }
 
 Disposition disposition_of(const std::string& value) {
   std::vector<std::string> items = items_of(value);
-  if (items.size() > 3) throw Error("DISP has at most three parts");
+  if (items.size() > 3) throw BadInput("DISP has at most three parts");
   items.resize(3);
   const std::map<std::string, Status> statuses = {{"", Status::create},
                                                   {"NEW", Status::create},
@@ -45,7 +45,7 @@ Disposition disposition_of(const std::string& value) {
                                                   {"SHR", Status::share},
                                                   {"MOD", Status::modify}};
   if (!statuses.contains(items[0]))
-    throw Error("DISP: " + items[0] + " is not NEW, OLD, SHR or MOD");
+    throw BadInput("DISP: " + items[0] + " is not NEW, OLD, SHR or MOD");
   return {statuses.at(items[0]), action_named(items[1], true), action_named(items[2], false)};
 }
 
@@ -54,7 +54,7 @@ void name_data_set(Definition& dd, const std::string& value, const DdFinder& fin
     const Definition& earlier = *find_dd(value).second;
     if (earlier.kind != Kind::data_set && earlier.kind != Kind::temporary &&
         earlier.kind != Kind::dummy) {
-      throw Error("DSN=" + value + " refers to a DD that names no data set");
+      throw BadInput("DSN=" + value + " refers to a DD that names no data set");
     }
     dd.kind = earlier.kind;
     dd.data_set = earlier.data_set;
@@ -62,7 +62,7 @@ void name_data_set(Definition& dd, const std::string& value, const DdFinder& fin
     dd.kind = Kind::dummy;
   } else if (value.starts_with("&&") || first_symbol(value) == value) {
     dd.data_set = DataSetName::parse(value.substr(value.starts_with("&&") ? 2 : 1));
-    if (dd.data_set.generation) throw Error("a temporary data set has no generations");
+    if (dd.data_set.generation) throw BadInput("a temporary data set has no generations");
   } else {
     dd.kind = Kind::data_set;
     dd.data_set = DataSetName::parse(unquoted(value));
@@ -82,7 +82,7 @@ void read_attribute(Definition& dd, const Operand& operand, const DdFinder& find
     dd.disposition = disposition_of(value);
     if (dd.disposition.status != Status::share) dd.sharing += ",DISP=OLD";
   } else if (keyword == "RLS") {
-    if (!is_among(value, "NRI CR CRE")) throw Error("RLS: " + value + " is not NRI, CR or CRE");
+    if (!is_among(value, "NRI CR CRE")) throw BadInput("RLS: " + value + " is not NRI, CR or CRE");
     dd.sharing += ",RLS=" + value;
   } else if (is_among(keyword, "DCB LIKE REFDD") && value.starts_with("*.")) {
     dd.dcb_from_dd = find_dd(value).first;
@@ -94,7 +94,7 @@ void read_attribute(Definition& dd, const Operand& operand, const DdFinder& find
   } else if (keyword == "DSORG" || keyword == "DSNTYPE") {
     const std::string type = items_of(value).front();
     if (!is_among(type, "PS PSU PO POU PDS LIBRARY BASIC LARGE EXTREQ EXTPREF")) {
-      throw Error(fmt::format("{}={} is not supported", keyword, value));
+      throw BadInput(fmt::format("{}={} is not supported", keyword, value));
     }
     dd.is_library |= is_among(type, "PO POU PDS LIBRARY");
   } else if (!is_among(keyword, "RECFM LRECL FILEDATA") || !dd.dcb.set(keyword, value)) {
@@ -121,13 +121,13 @@ void read_kind(Definition& dd, const std::string& dd_name, const DdText& text,
     dd.kind = Kind::sysout;
     const std::vector<std::string> items = items_of(*sysout);
     if (items.size() > 1 && !items[1].empty()) {
-      throw Error("SYSOUT to the writer " + items[1] + " is not supported");
+      throw BadInput("SYSOUT to the writer " + items[1] + " is not supported");
     }
   } else if (name) {
     name_data_set(dd, *name, find_dd);
   }
   if (name && !name->starts_with('&') && (dd.kind == Kind::sysout || dd.kind == Kind::in_stream)) {
-    throw Error("DSN cannot stand beside SYSOUT, * or DATA; remove one");
+    throw BadInput("DSN cannot stand beside SYSOUT, * or DATA; remove one");
   }
 }
 
@@ -137,7 +137,7 @@ Operands dd_operands(std::string_view text) {
   Operands operands;
   const auto add = [&](const std::string& keyword, const std::string& value) {
     if (find_operand(operands, keyword)) {
-      throw Error((keyword.empty() ? value + " is out of place" : keyword + " is given twice"));
+      throw BadInput((keyword.empty() ? value + " is out of place" : keyword + " is given twice"));
     }
     operands.push_back({keyword, value});
   };
@@ -180,7 +180,7 @@ bool names_only_a_volume(const DdText& text) {
 
 Definition define_dd(const std::string& dd_name, const DdText& text, const DdFinder& find_dd) {
   Definition dd{.where = text.where};
-  if (text.operands.empty()) throw Error("this DD has no operands");
+  if (text.operands.empty()) throw BadInput("this DD has no operands");
   for (const Operand& operand : text.operands) {
     const auto& [keyword, value] = operand;
     if (is_among(keyword, ignored_keywords) || keyword == "DLM") continue;
@@ -188,7 +188,8 @@ Definition define_dd(const std::string& dd_name, const DdText& text, const DdFin
     const std::string symbol = first_symbol(value);
     const bool matters = keyword != "SYSOUT" && keyword != "SPACE";
     if (!symbol.empty() && matters && (keyword != "DSN" || symbol != value)) {
-      throw Error(symbol + " has no value; give it one with SET, or under symbols: in vsamt.yaml");
+      throw BadInput(symbol +
+                     " has no value; give it one with SET, or under symbols: in vsamt.yaml");
     }
     if (keyword.empty() ? !is_among(value, "* DATA DUMMY")
                         : !is_among(keyword, "DSN SYSOUT SUBSYS")) {

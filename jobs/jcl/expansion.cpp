@@ -31,15 +31,15 @@ void set_operand(Operands& operands, const std::string& keyword, const std::stri
 
 void assign(Symbols& symbols, const Operand& operand) {
   if (!is_jcl_name(operand.keyword)) {
-    throw Error(quote_bytes(operand.keyword.empty() ? operand.value : operand.keyword) +
-                " is not a symbol; write NAME=VALUE, with a name of 1 to 8 characters");
+    throw BadInput(quote_bytes(operand.keyword.empty() ? operand.value : operand.keyword) +
+                   " is not a symbol; write NAME=VALUE, with a name of 1 to 8 characters");
   }
   symbols[operand.keyword] = unquoted(operand.value);
 }
 
 void require_label(const std::string& name) {
   if (name.empty() || is_jcl_name(name)) return;
-  throw Error(quote_bytes(name) + " is not a name of 1 to 8 capital letters, digits or @#$");
+  throw BadInput(quote_bytes(name) + " is not a name of 1 to 8 capital letters, digits or @#$");
 }
 
 // The job itself, or one call of a procedure.
@@ -105,7 +105,8 @@ class Expander {
       }
       attempt(diagnostics_, at->where, [&] {
         if (++statements_seen_ == most_statements) {
-          throw Error(fmt::format("the job is over the limit of {} statements", most_statements));
+          throw BadInput(
+              fmt::format("the job is over the limit of {} statements", most_statements));
         }
         at->operation == "PROC" ? keep_procedure(at, statements.end()) : obey(*at);
       });
@@ -136,9 +137,9 @@ class Expander {
     const auto first = at;
     const auto last = std::find_if(at, end, [](auto& each) { return each.operation == "PEND"; });
     at = last == end ? last - 1 : last;
-    if (last == end) throw Error("this PROC has no PEND");
+    if (last == end) throw BadInput("this PROC has no PEND");
     if (!procedures_.emplace(first->name, Statements(first, last)).second) {
-      throw Error("procedure " + first->name + " is defined twice");
+      throw BadInput("procedure " + first->name + " is defined twice");
     }
   }
 
@@ -180,7 +181,7 @@ class Expander {
     if (!symbols) return;
     const std::string kind = join(items_of(*symbols), ",");
     set_operand(dd.operands, "SYMBOLS", "");
-    if (kind != "JCLONLY") throw Error("SYMBOLS=" + kind + " is not supported; use JCLONLY");
+    if (kind != "JCLONLY") throw BadInput("SYMBOLS=" + kind + " is not supported; use JCLONLY");
     std::set<std::string> left;
     dd.data = exports_.substituted(dd.data, step, left, allowance_);
     for (const std::string& name : left) {
@@ -207,10 +208,10 @@ class Expander {
     if (is_among(operation, "IF ELSE ENDIF")) return branch(statement);
     if (operation == "OUTPUT") return;
     if (!is_among(operation, "SET EXPORT INCLUDE JCLLIB")) {
-      throw Error(fmt::format("{} is not a supported statement{}", operation,
-                              operation.find('=') != operation.npos
-                                  ? "; the card before it may lack a final comma"
-                                  : ""));
+      throw BadInput(fmt::format("{} is not a supported statement{}", operation,
+                                 operation.find('=') != operation.npos
+                                     ? "; the card before it may lack a final comma"
+                                     : ""));
     }
     for (const Operand& operand : parse_operands(resolved(statement))) {
       if (operation == "SET") {
@@ -230,9 +231,10 @@ class Expander {
   }
 
   void begin_job(const JclStatement& statement) {
-    if (statements_seen_ > 1) throw Error("a second job follows; give each job a file of its own");
+    if (statements_seen_ > 1)
+      throw BadInput("a second job follows; give each job a file of its own");
     scopes_.back().target.kind = Kind::job;
-    if (statement.name.empty()) throw Error("the job has no name; write //NAME JOB");
+    if (statement.name.empty()) throw BadInput("the job has no name; write //NAME JOB");
     require_label(statement.name);
     job_.name = statement.name;
     job_.operands = parse_operands(resolved(statement));
@@ -241,7 +243,7 @@ class Expander {
   const Statements& member(const std::string& name) {
     if (depth_ > limits::nesting) {
       statements_seen_ = most_statements;
-      throw Error(name + " is nested past the limit of 64; does it call itself?");
+      throw BadInput(name + " is nested past the limit of 64; does it call itself?");
     }
     if (procedures_.contains(name)) return procedures_[name];
     if (!members_.contains(name)) {
@@ -254,16 +256,16 @@ class Expander {
   void branch(const JclStatement& statement) {
     scopes_.back().target = {};
     if (statement.operation == "IF") {
-      if (clauses_.size() == limits::nesting) throw Error("IF is nested past the limit of 64");
+      if (clauses_.size() == limits::nesting) throw BadInput("IF is nested past the limit of 64");
       job_.branches.push_back(
           {statement.where, resolved(statement), job_.steps.size(), scopes_.back().call});
       clauses_.push_back({.branch = job_.branches.size() - 1});
     } else if (clauses_.size() == scopes_.back().clauses_outside) {
-      throw Error("this " + statement.operation + " has no IF");
+      throw BadInput("this " + statement.operation + " has no IF");
     } else if (statement.operation == "ENDIF") {
       clauses_.pop_back();
     } else if (!std::exchange(clauses_.back().is_then, false)) {
-      throw Error("this IF has an ELSE already");
+      throw BadInput("this IF has an ELSE already");
     }
   }
 
@@ -280,7 +282,7 @@ class Expander {
     current_step_ = job_.steps.size();
     require_label(statement.name);
     Operands operands = parse_operands(resolved(statement));
-    if (operands.empty()) throw Error("EXEC needs PGM=, or the name of a procedure");
+    if (operands.empty()) throw BadInput("EXEC needs PGM=, or the name of a procedure");
     if (scopes_.size() == 1) job_step_ = statement.name;
     if (operands.front().keyword.empty() || operands.front().keyword == "PROC") {
       return call(statement.where, operands);
@@ -288,7 +290,7 @@ class Expander {
     scopes_.back().target = {.kind = Kind::step, .step = job_.steps.size()};
     job_.steps.push_back({statement.where, statement.name, job_step_, scopes_.back().call,
                           scopes_.size() > 1 ? scopes_[1].call : 0, std::move(operands), clauses_});
-    if (job_.steps.size() > most_steps) throw Error("the job is over the limit of 255 steps");
+    if (job_.steps.size() > most_steps) throw BadInput("the job is over the limit of 255 steps");
   }
 
   void call(Where where, const Operands& operands) {
@@ -321,7 +323,7 @@ class Expander {
                          fmt::format("procedure {} has no symbol {}", name, given.first));
     }
     close_scope();
-    if (target.step == job_.steps.size()) throw Error("procedure " + name + " has no steps");
+    if (target.step == job_.steps.size()) throw BadInput("procedure " + name + " has no steps");
     scopes_.back().target = target;
     for (const Operand& change : changes) change_steps(target, change);
   }
@@ -343,7 +345,7 @@ class Expander {
     for (std::size_t index = 0; index < job_.steps.size(); ++index) {
       if (job_.steps[index].call == call && job_.steps[index].name == name) return index;
     }
-    throw Error("the procedure has no step " + name + " that runs a program");
+    throw BadInput("the procedure has no step " + name + " that runs a program");
   }
 
   void add_dd(const JclStatement& statement) {
@@ -352,8 +354,8 @@ class Expander {
     std::string name = statement.name;
     const bool of_job = is_among(name, "JOBLIB JOBCAT") || (name.empty() && target.dd);
     if (target.kind == Kind::nowhere || (target.kind == Kind::job && !of_job)) {
-      throw Error(statement.implied ? "this is not JCL, which begins with // in column 1"
-                                    : "this DD belongs to no step; put it after an EXEC");
+      throw BadInput(statement.implied ? "this is not JCL, which begins with // in column 1"
+                                       : "this DD belongs to no step; put it after an EXEC");
     }
     if (const auto period = name.find('.'); period != name.npos && target.kind == Kind::procedure) {
       target.step = step_of(target.call, name.substr(0, period));
@@ -361,11 +363,11 @@ class Expander {
     }
     require_label(name);
     auto& dds = target.kind == Kind::job ? job_.dds : job_.steps[target.step].dds;
-    if (name.empty() && !target.dd) throw Error("this DD has no name, and follows no other DD");
+    if (name.empty() && !target.dd) throw BadInput("this DD has no name, and follows no other DD");
     target.part = name.empty() ? target.part + 1 : 0;
     if (dds.size() + target.part >= most_dds) {
       statements_seen_ = most_statements;
-      throw Error(fmt::format("the step is over the limit of {} DD statements", most_dds));
+      throw BadInput(fmt::format("the step is over the limit of {} DD statements", most_dds));
     }
     if (!name.empty()) target.dd = place_for(dds, name, statement);
 
@@ -381,7 +383,8 @@ class Expander {
     const auto same =
         std::find_if(dds.begin(), dds.end(), [&](auto& dd) { return dd.name == name; });
     if (same != dds.end() && statement.implied) {
-      throw Error("this is not JCL, and the step has a SYSIN already; look for a /* in column 1");
+      throw BadInput(
+          "this is not JCL, and the step has a SYSIN already; look for a /* in column 1");
     }
     if (same != dds.end() && scopes_.back().target.kind == Kind::procedure)
       return same - dds.begin();
@@ -423,7 +426,7 @@ Error unsupported(const Operand& operand, std::string_view operation, std::strin
   const std::string& word = operand.keyword.empty() ? operand.value : operand.keyword;
   const auto words = split(known, ' ');
   const std::string hint = is_among(word, known) ? "" : suggest(word, {words.begin(), words.end()});
-  return Error(
+  return BadInput(
       fmt::format("{} is not supported on {}{}", word, operation, hint.empty() ? "" : "; " + hint));
 }
 

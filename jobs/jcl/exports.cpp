@@ -13,7 +13,7 @@ namespace vsamt::jobs::jcl {
 void Exports::list(std::string_view symlist) {
   for (const std::string& name : items_of(symlist)) {
     if (name != "*" && !is_jcl_name(name)) {
-      throw Error(quote_bytes(name) + " is not a symbol; list names of 1 to 8 characters, or *");
+      throw BadInput(quote_bytes(name) + " is not a symbol; list names of 1 to 8 characters, or *");
     }
     listed_.insert(name);
   }
@@ -37,7 +37,7 @@ const std::string* Exports::value_of(const std::string& name, std::size_t step) 
                                    [&](const Assignment& each) { return each.first_step <= step; });
   if (latest == history->second.rend()) return nullptr;
   if (latest->value) return &*latest->value;
-  throw Error(fmt::format(
+  throw BadInput(fmt::format(
       "&{} is also a procedure's symbol, so its value in this data is in doubt; SET one of "
       "another name",
       name));
@@ -57,7 +57,7 @@ std::string Exports::substituted(std::string_view lines, std::size_t step,
       const std::size_t colon =
           after.starts_with('(') ? after.find_first_not_of("-0123456789", 1) : npos;
       if (colon != npos && after[colon] == ':') {
-        throw Error("a substring of &" + name + " is not supported");
+        throw BadInput("a substring of &" + name + " is not supported");
       }
       taken += after.starts_with('.');
       allowance.spend(value->size());

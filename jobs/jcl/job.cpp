@@ -88,8 +88,8 @@ class JobInterpreter {
         throw unsupported(operand, "JOB", job_keywords);
       }
     }
-    if (job_.cond.even || job_.cond.only) throw Error("EVEN and ONLY belong on EXEC");
-    if (text_.steps.empty() && !diagnostics_.failed()) throw Error("the job has no steps");
+    if (job_.cond.even || job_.cond.only) throw BadInput("EVEN and ONLY belong on EXEC");
+    if (text_.steps.empty() && !diagnostics_.failed()) throw BadInput("the job has no steps");
   }
 
   // Within a procedure, its own steps come first. Of steps with one name, the latest counts.
@@ -106,7 +106,7 @@ class JobInterpreter {
       if (!found.empty() && (group == 0 || group != steps[found.front()].job_call)) break;
       if (steps[index].job_step == name) found.push_back(index);
     }
-    if (found.empty()) throw Error("no earlier step is named " + name);
+    if (found.empty()) throw BadInput("no earlier step is named " + name);
     return found;
   }
 
@@ -131,7 +131,7 @@ class JobInterpreter {
       const NamedDd* dd = job_.steps[index].find(dd_name);
       if (dd && !dd->parts.empty()) return {{index, dd_name}, &dd->parts.front()};
     }
-    throw Error(reference + " refers to no earlier DD");
+    throw BadInput(reference + " refers to no earlier DD");
   }
 
   void add_step(StepText& text) {
@@ -160,7 +160,7 @@ class JobInterpreter {
       }
     }
     if (!is_jcl_name(step.program)) {
-      throw Error("PGM=" + step.program + " is not supported; give a name of 1 to 8 characters");
+      throw BadInput("PGM=" + step.program + " is not supported; give a name of 1 to 8 characters");
     }
   }
 
@@ -171,7 +171,7 @@ class JobInterpreter {
       attempt(diagnostics_, part.where, [&] {
         Definition made = define_dd(dd.name, part, [&](auto& name) { return referred_dd(name); });
         if (text.parts.size() > 1 && (made.kind == Kind::sysout || made.kind == Kind::subsystem)) {
-          throw Error("SYSOUT and SUBSYS cannot be concatenated");
+          throw BadInput("SYSOUT and SUBSYS cannot be concatenated");
         }
         if (made.kind == Kind::temporary && made.data_set.name.empty()) {
           made.data_set.name = fmt::format("UNNAMED.N{}", ++unnamed_);

@@ -32,8 +32,8 @@ std::vector<std::string> split_at_commas(std::string_view text) {
     }
   }
   if (quoted || depth != 0) {
-    throw Error(fmt::format("{} has an unmatched {}", text.substr(0, 80),
-                            quoted ? "apostrophe" : "parenthesis"));
+    throw BadInput(fmt::format("{} has an unmatched {}", text.substr(0, 80),
+                               quoted ? "apostrophe" : "parenthesis"));
   }
   return items;
 }
@@ -44,7 +44,7 @@ Operands parse_operands(std::string_view text) {
   Operands operands;
   for (const std::string& item : split_at_commas(text)) {
     if (operands.size() == most_operands) {
-      throw Error(fmt::format("over the limit of {} operands in a statement", most_operands));
+      throw BadInput(fmt::format("over the limit of {} operands in a statement", most_operands));
     }
     const std::size_t equals = item.find_first_of("=('");
     if (equals == item.npos || item[equals] != '=') {
@@ -52,8 +52,8 @@ Operands parse_operands(std::string_view text) {
       continue;
     }
     std::string keyword = item.substr(0, equals);
-    if (keyword.empty()) throw Error(item + " has no keyword");
-    if (find_operand(operands, keyword)) throw Error(keyword + " is given twice; remove one");
+    if (keyword.empty()) throw BadInput(item + " has no keyword");
+    if (find_operand(operands, keyword)) throw BadInput(keyword + " is given twice; remove one");
     operands.push_back({std::move(keyword), item.substr(equals + 1)});
   }
   return operands;
@@ -98,7 +98,7 @@ std::string_view name_at(std::string_view text) {
 
 std::string substitute(std::string_view text, const SymbolValue& value_of) {
   if (text.size() > longest_operands) {
-    throw Error(fmt::format("the operands are over the limit of {} bytes", longest_operands));
+    throw BadInput(fmt::format("the operands are over the limit of {} bytes", longest_operands));
   }
   std::string result;
   std::string_view keyword = name_at(text);
@@ -124,7 +124,7 @@ std::string substitute(std::string_view text, const SymbolValue& value_of) {
     at += name.size();
     at += text.substr(at + 1).starts_with('.');
     if (result.size() > longest_operands) {
-      throw Error(fmt::format("the operands grow past the limit of {} bytes", longest_operands));
+      throw BadInput(fmt::format("the operands grow past the limit of {} bytes", longest_operands));
     }
   }
   return result;

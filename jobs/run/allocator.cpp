@@ -33,7 +33,7 @@ void require_no_paths(const Allocation& parameters) {
     for (const auto& [name, spec] : frontend::read_parameter_file(file.path, false)) {
       const bool is_path = frontend::parse_dd(name, spec).kind == frontend::Dd::Kind::plain;
       if (!is_path && name != frontend::parameter_file_dd) continue;
-      throw Error("in a job, SYSESVS binds only VSAM files; give " + name + " a DD statement");
+      throw BadInput("in a job, SYSESVS binds only VSAM files; give " + name + " a DD statement");
     }
   }
 }
@@ -50,7 +50,7 @@ void delete_entry(const JobSettings& settings, const std::string& name, Status s
   step.add({.kind = Allocation::Kind::sysout, .dd_name = "SYSPRINT", .files = {{.path = listing}}});
   if (status != Status::share) step.add_option("OLD=DSN=" + name + ",DISP=OLD");
   if (!idcams || run_utility(*idcams, step) != 0) {
-    throw Error(name + " could not be deleted; see " + listing);
+    throw BadInput(name + " could not be deleted; see " + listing);
   }
 }
 
@@ -60,7 +60,7 @@ std::string absolute_name(const DataSetName& written, const DataSets& data_sets,
                           JobProgress& progress) {
   if (!written.generation) return written.name;
   if (data_sets.type_of(written.name) != Type::generation_group) {
-    throw Error(written.name + " is not a generation data group; DEFINE it first");
+    throw BadInput(written.name + " is not a generation data group; DEFINE it first");
   }
   auto& groups = progress.groups;
   auto group = std::find_if(groups.begin(), groups.end(),
@@ -84,7 +84,7 @@ frontend::DdTable subsystem_dds_of(const jcl::JobStep& statement) {
 
 void require_plain_model(const jcl::Definition& part, Step& step) {
   if (part.like.empty() || !step.is_in_database(part.like)) return;
-  throw Error(fmt::format(
+  throw BadInput(fmt::format(
       "LIKE={0} asks for a new cluster, which JCL cannot make here; DEFINE it with MODEL({0})",
       part.like));
 }
@@ -156,7 +156,7 @@ Allocation Allocator::allocate_dd(const jcl::NamedDd& dd, Step& step,
         add_data_set(made, part, dcb, step);
       }
       if (made.kind == Allocation::Kind::database && dd.parts.size() > 1) {
-        throw Error("a VSAM data set cannot be concatenated");
+        throw BadInput("a VSAM data set cannot be concatenated");
       }
     } catch (const Error& error) {
       throw Error(fmt::format("{}: DD {}: {}", part.where.text(), dd.name, error.what()),
@@ -174,7 +174,8 @@ Dcb Allocator::dcb_of(const jcl::Definition& part, Step& step) {
     if (step.run_unit().channel().find_data_set(model)) {
       dcb.fill_from(known_dcb(step, step.allocate(model)));
     } else if (space_.data_sets.type_of(model) || dcb.length() == 0) {
-      if (!space_.data_sets.type_of(model)) throw Error("its model, " + model + ", does not exist");
+      if (!space_.data_sets.type_of(model))
+        throw BadInput("its model, " + model + ", does not exist");
       dcb.fill_from(space_.data_sets.file(model).remembered());
     }
   }
@@ -212,12 +213,12 @@ void Allocator::add_data_set(Allocation& made, const jcl::Definition& part, cons
   holding.in_database = !holding.temporary && step.is_in_database(name);
   const bool exists = holding.in_database || home.type_of(name);
   if (exists && status == Status::create) {
-    throw Error(shown + " exists already, so it cannot be NEW; delete it, or use DISP=OLD");
+    throw BadInput(shown + " exists already, so it cannot be NEW; delete it, or use DISP=OLD");
   }
   if (!exists && (status == Status::old || status == Status::share)) {
-    throw Error(holding.temporary
-                    ? shown + " was not passed by an earlier step"
-                    : fmt::format("{} is neither in the catalog nor in {}", shown, home.folder()));
+    throw BadInput(holding.temporary ? shown + " was not passed by an earlier step"
+                                     : fmt::format("{} is neither in the catalog nor in {}", shown,
+                                                   home.folder()));
   }
   holding.created = !exists;
   if (holding.created) require_plain_model(part, step);
@@ -227,7 +228,7 @@ void Allocator::add_data_set(Allocation& made, const jcl::Definition& part, cons
   if (type == Type::generation_group) holding.generations = step.generations(name);
   held_.push_back(holding);
 
-  if (!member.empty() && type != Type::library) throw Error(shown + " is not a library");
+  if (!member.empty() && type != Type::library) throw BadInput(shown + " is not a library");
   if (made.files.empty()) {
     made.data_set = shown;
     made.append = status == Status::modify;

@@ -77,7 +77,8 @@ class Checker {
     }
     const StepProgram program = find_program(settings_, statement);
     add("program", statement.program, program.describe());
-    if (program.kind == StepProgram::Kind::missing) throw Error(missing_program(statement.program));
+    if (program.kind == StepProgram::Kind::missing)
+      throw BadInput(missing_program(statement.program));
     if (program.kind != StepProgram::Kind::built_in) return;
     const Allocation* control = step.find("SYSIN");
     if (control) control_text_ += upper(join(read_cards(step, *control).lines(), " ")) + " ";
@@ -142,7 +143,7 @@ class Checker {
     const Status status = part.disposition.status;
     const bool may_create = status == Status::create || status == Status::modify;
     const bool is_ours = !(may_create ? touched_.insert(whole).second : !touched_.contains(whole));
-    if (temporary && !may_create && !is_ours) throw Error(whole + " is made by no earlier step");
+    if (temporary && !may_create && !is_ours) throw BadInput(whole + " is made by no earlier step");
     if (status == Status::create) require_plain_model(part, step);
     if (temporary || is_ours) return std::nullopt;
 

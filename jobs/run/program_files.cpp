@@ -59,10 +59,10 @@ void append_text(const std::string& path, Step& step, const Allocation& listing)
 }
 
 Error conflict(const Allocation& dd, const Dcb& has, const Dcb& wanted) {
-  return Error(fmt::format("{} has {} records of {} bytes, but the program's are {}, of {}",
-                           dd.files.front().name, has.variable() ? "variable" : "fixed",
-                           has.length(), wanted.variable() ? "variable" : "fixed",
-                           wanted.length()));
+  return BadInput(fmt::format("{} has {} records of {} bytes, but the program's are {}, of {}",
+                              dd.files.front().name, has.variable() ? "variable" : "fixed",
+                              has.length(), wanted.variable() ? "variable" : "fixed",
+                              wanted.length()));
 }
 
 // With RECFM=FBA, LRECL may count a control character that the FD leaves out.
@@ -134,7 +134,7 @@ std::string ProgramFiles::standard_input() {
 
 std::string ProgramFiles::standard_output() {
   const Allocation& dd = step_.require("SYSOUT");
-  if (dd.kind == Kind::database) throw Error("DD SYSOUT cannot be a VSAM data set");
+  if (dd.kind == Kind::database) throw BadInput("DD SYSOUT cannot be a VSAM data set");
   if (dd.kind == Kind::dummy) return null_device;
   if (dd.kind == Kind::sysout) return dd.files.front().path;
   if (!displayed_) {
@@ -158,7 +158,7 @@ frontend::StepAnswer ProgramFiles::open(const StepMessage& request) {
   if (dd->kind == Kind::database) return {};
   try {
     if (request.records == Records::keyed) {
-      throw Error("DD " + name + " is not a VSAM data set, but the program needs one");
+      throw BadInput("DD " + name + " is not a VSAM data set, but the program needs one");
     }
     if (dd->kind == Kind::dummy) return {.path = null_device};
     const auto earlier = std::find_if(opened_.begin(), opened_.end(),
@@ -169,7 +169,7 @@ frontend::StepAnswer ProgramFiles::open(const StepMessage& request) {
       opened_.erase(earlier);
     }
     if (writes) return {.path = open_to_write(*dd, dcb_of(request), request.mode == Mode::extend)};
-    if (dd->kind == Kind::sysout) throw Error("DD " + name + " is SYSOUT, which cannot be read");
+    if (dd->kind == Kind::sysout) throw BadInput("DD " + name + " is SYSOUT, which cannot be read");
     for (const PlainFile& file : dd->files) {
       if (!files::exists(file.path)) return {new_path(), file.name + " does not exist", true};
     }
@@ -201,7 +201,7 @@ bool ProgramFiles::serves_as_it_is(const Allocation& dd, const Dcb& wanted) {
 }
 
 std::string ProgramFiles::open_to_read(const Allocation& dd, const Dcb& wanted, bool update) {
-  if (update && dd.files.size() > 1) throw Error("a concatenation cannot be opened I-O");
+  if (update && dd.files.size() > 1) throw BadInput("a concatenation cannot be opened I-O");
   if (serves_as_it_is(dd, wanted)) return link_to(dd.files.front().path);
   std::string path = copy_as(dd, wanted);
   if (!update) return path;
@@ -214,7 +214,7 @@ std::string ProgramFiles::open_to_read(const Allocation& dd, const Dcb& wanted, 
 std::string ProgramFiles::open_to_write(const Allocation& dd, const Dcb& wanted, bool extend) {
   Written written{dd.dd_name, new_path(), wanted, Written::Way::adds};
   if (dd.kind == Kind::files) {
-    if (dd.files.size() > 1) throw Error("a concatenation cannot be written");
+    if (dd.files.size() > 1) throw BadInput("a concatenation cannot be written");
     const PlainFile& file = dd.files.front();
     Dcb has = dd.dcb_of(file);
     if (!agrees(has, wanted) && !(has.variable() && has.length() >= wanted.length())) {
@@ -271,7 +271,7 @@ void ProgramFiles::settle(bool abended) {
         settle(written, abended);
       } catch (const Error& error) {
         if (!failure)
-          failure = Error(fmt::format("{}; what it wrote is in {}", error.what(), written.path));
+          failure = BadInput(fmt::format("{}; what it wrote is in {}", error.what(), written.path));
       }
     }
   }

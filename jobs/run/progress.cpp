@@ -53,7 +53,7 @@ void require_same_generations(const jcl::Job& job, std::size_t first_step,
         !other->starts_with(start)) {
       return;
     }
-    throw Error(
+    throw BadInput(
         fmt::format("{}: {} was {} when the job failed; put it back, since a restart keeps "
                     "the meaning of relative generations, or give the generation's full name",
                     part.where.text(), part.data_set.text(), other->substr(dd.size())));
@@ -123,7 +123,7 @@ void JobSpace::resume(const jcl::Job& job, std::size_t first_step) {
     const std::string& name = job.steps[index].name;
     if (index == progress.steps.size()) progress.steps.push_back({.name = name});
     if (progress.steps[index].name != name) {
-      throw Error(
+      throw BadInput(
           fmt::format("step {} was {} when the job failed, and is {} now; put the steps "
                       "before the restart back, or submit the job from its start",
                       index + 1, progress.steps[index].name, name));

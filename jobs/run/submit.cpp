@@ -31,12 +31,12 @@ Source fetch_member(const JobSettings& settings, std::vector<std::string> librar
     if (data_sets.has_member(library, member)) return read_cards(data_sets.file(library, member));
   }
   if (libraries.empty()) {
-    throw Error(member +
-                " is not an in-stream procedure, and there is no library to look in; "
-                "add JCLLIB, or procedures: in vsamt.yaml");
+    throw BadInput(member +
+                   " is not an in-stream procedure, and there is no library to look in; "
+                   "add JCLLIB, or procedures: in vsamt.yaml");
   }
-  throw Error(fmt::format("{} is not a member of {} in {}", member, join(libraries, " or "),
-                          data_sets.folder()));
+  throw BadInput(fmt::format("{} is not a member of {} in {}", member, join(libraries, " or "),
+                             data_sets.folder()));
 }
 
 // The name of an EXEC of a procedure stands for its first step.
@@ -55,10 +55,11 @@ std::size_t find_step(const jcl::Job& job, const std::string& wanted) {
   }
   if (numbers.size() == 1) return find_step(job, numbers.front());
   if (numbers.empty()) {
-    throw Error(fmt::format("job {} has no step {}; its steps are {}", job.name, wanted,
-                            join(names, ", ")));
+    throw BadInput(fmt::format("job {} has no step {}; its steps are {}", job.name, wanted,
+                               join(names, ", ")));
   }
-  throw Error(fmt::format("{} could be step {}; give the number", wanted, join(numbers, " or ")));
+  throw BadInput(
+      fmt::format("{} could be step {}; give the number", wanted, join(numbers, " or ")));
 }
 
 // What a program says on standard error is for the person who submitted the job.
@@ -136,7 +137,7 @@ class JobRun {
     const bool is_ours = program.kind == StepProgram::Kind::built_in;
     try {
       if (program.kind == StepProgram::Kind::missing)
-        throw Error(missing_program(statement.program));
+        throw BadInput(missing_program(statement.program));
       if (program.kind == StepProgram::Kind::no_op) return {State::ended};
       if (is_ours) return {State::ended, run_utility(*program.utility, step)};
       std::string trouble;

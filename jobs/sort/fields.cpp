@@ -19,7 +19,7 @@ using schema::Uint128;
 Bytes bytes_of(const SortField& field, Bytes record, Buffer* padded = nullptr) {
   if (field.end() <= record.size()) return record.substr(field.offset, field.length);
   if (!padded) {
-    throw Error(
+    throw BadInput(
         fmt::format("the field {},{} on line {} ends beyond its {} bytes; correct the field or "
                     "LRECL, or give OPTION VLSHRT",
                     field.offset + 1, field.length, field.line, record.size()));
@@ -154,9 +154,9 @@ void edit(const BuildItem& item, Bytes record, bool signed_zero, char* target) {
   const Bytes bytes = bytes_of(item.field, record);
   const Number number = number_in(item.field.format, bytes);
   if (!number.valid) {
-    throw Error(fmt::format("the field {},{} on line {} holds {}, which is not a number",
-                            item.field.offset + 1, item.field.length, item.field.line,
-                            quote_bytes(bytes)));
+    throw BadInput(fmt::format("the field {},{} on line {} holds {}, which is not a number",
+                               item.field.offset + 1, item.field.length, item.field.line,
+                               quote_bytes(bytes)));
   }
   const Buffer& pattern = item.text;
   const bool negative = number.rank(signed_zero) < 0;

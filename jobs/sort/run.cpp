@@ -20,7 +20,7 @@ Statements statements_of(Step& step) {
   for (const char* other : {"DFSPARM", "$ORTPARM", "SORTCNTL"}) {
     const Allocation* dd = step.find(other);
     if (!dd || dd->kind == Allocation::Kind::dummy) continue;
-    throw Error(fmt::format("DD {} is not supported; put its statements in SYSIN", other));
+    throw BadInput(fmt::format("DD {} is not supported; put its statements in SYSIN", other));
   }
   const Source source = read_cards(step, step.require("SYSIN"));
   std::optional<Source> symbols;
@@ -50,7 +50,7 @@ void check_layout(const std::optional<Reformat>& layout, const char* verb, bool 
   if (!layout) return;
   const std::vector<BuildItem>& items = layout->items;
   if (!variable && items.back().kind == BuildItem::Kind::rest) {
-    throw Error(fmt::format(
+    throw BadInput(fmt::format(
         "{}: a position without a length needs variable records; give the length", verb));
   }
   const BuildItem& first = items.front();
@@ -61,7 +61,7 @@ void check_layout(const std::optional<Reformat>& layout, const char* verb, bool 
                             (first.kind == BuildItem::Kind::rest ||
                              (first.kind == BuildItem::Kind::copy && first.length >= rdw_size));
   if (variable && !keeps_rdw) {
-    throw Error(
+    throw BadInput(
         fmt::format("{}: the records are variable, so columns 1 to 4 must stay their RDW; {}", verb,
                     layout->overlay ? "overlay from column 5" : "start with 1,4"));
   }
@@ -118,7 +118,7 @@ class Sort {
     if (variable_ && !is_stated && !statements_.variable &&
         (std::any_of(statements_.keys.begin(), statements_.keys.end(), is_misplaced) ||
          (statements_.filter && reads_rdw_as_data(*statements_.filter)))) {
-      throw Error(
+      throw BadInput(
           "a field starts in positions 1 to 4, which hold an RDW, since SORTIN has no RECFM and is "
           "taken as variable; add RECORD TYPE=F, or 4 to each position");
     }
@@ -182,7 +182,7 @@ class Sort {
       try {
         reformat(*statements_.outrec, record, written_, statements_.signed_zero, made_);
       } catch (const Error& error) {
-        throw Error(fmt::format("OUTREC record {}: {}", written_ + 1, error.what()));
+        throw BadInput(fmt::format("OUTREC record {}: {}", written_ + 1, error.what()));
       }
       record = made_;
     }

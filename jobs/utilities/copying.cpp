@@ -54,9 +54,9 @@ int all_or_nothing(Step& step, const std::string& print_dd, int failure_code,
 void require_no_errors(const Diagnostics& diagnostics) {
   for (const Diagnostic& each : diagnostics.all()) {
     if (each.severity != Severity::error) continue;
-    throw Error(fmt::format("{}{}: {}{}{}", each.file,
-                            each.place.line == 0 ? "" : fmt::format(":{}", each.place.line),
-                            each.message, each.remedy.empty() ? "" : "; ", each.remedy));
+    throw BadInput(fmt::format("{}{}: {}{}{}", each.file,
+                               each.place.line == 0 ? "" : fmt::format(":{}", each.place.line),
+                               each.message, each.remedy.empty() ? "" : "; ", each.remedy));
   }
 }
 
@@ -72,8 +72,8 @@ bool are_same_records(Step& step, const Allocation& input, const Allocation& out
 
 void require_different_files(Step& step, const Allocation& input, const Allocation& output) {
   if (!are_same_records(step, input, output)) return;
-  throw Error(fmt::format("{} and {} are the same records; copy them through another file",
-                          input.dd_name, output.dd_name));
+  throw BadInput(fmt::format("{} and {} are the same records; copy them through another file",
+                             input.dd_name, output.dd_name));
 }
 
 bool must_read_first(const Allocation& input, const Allocation& output) {

@@ -16,7 +16,7 @@ void check_iebgener(Step& step) {
   for (const std::string& card : control_cards(source)) {
     ++line;
     if (card.empty() || card.starts_with('*')) continue;
-    throw Error(
+    throw BadInput(
         fmt::format("{}:{}: the IEBGENER statement {} is not supported; make SYSIN DUMMY for a "
                     "plain copy, or edit records with SORT's OUTREC",
                     source.name(), line, trim(card)));

@@ -116,7 +116,8 @@ int run_migration(Step& step) {
     numbered("ES229002", [&] {
       const Allocation& output = step.require("OUTPUT");
       if (output.kind != Allocation::Kind::database) {
-        throw Error("DD OUTPUT is not a database file; give SUBSYS=(ESVS,'FMT=name') or a cluster");
+        throw BadInput(
+            "DD OUTPUT is not a database file; give SUBSYS=(ESVS,'FMT=name') or a cluster");
       }
       const protocol::FileName& name = output.database.file;
       options.target = {.data_set = name.data_set, .fmt = name.fmt, .subschema = name.subschema};
@@ -127,7 +128,8 @@ int run_migration(Step& step) {
       const Allocation& input = step.require("INPUT");
       if (input.kind == Allocation::Kind::database &&
           describe_database(step, input).table.organization == dictionary::Organization::rrds) {
-        throw Error("INPUT is an RRDS in the database; copy it with REPRO, which keeps its slots");
+        throw BadInput(
+            "INPUT is an RRDS in the database; copy it with REPRO, which keeps its slots");
       }
       staged.fill(step, input, target, options);
     });

@@ -270,7 +270,7 @@ void Converter::check_rivals(const Recipe& recipe, Bytes record, const schema::S
       throw RecordError(fmt::format("no rule matches its {}, and {}; add a --when for this value",
                                     shape.unmatched->name, clash));
     }
-    throw Error(clash + "; say which overlay a record holds with --when FIELD=VALUE:LAYOUT");
+    throw BadInput(clash + "; say which overlay a record holds with --when FIELD=VALUE:LAYOUT");
   }
 }
 

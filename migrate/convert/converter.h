@@ -11,9 +11,9 @@
 namespace vsamt::migrate {
 
 // One record cannot be converted or stored; others may be. The text is the cause alone.
-class RecordError : public Error {
+class RecordError : public BadInput {
  public:
-  using Error::Error;
+  using BadInput::BadInput;
 };
 
 // Turns records from one representation into another, field by field. Text is translated, and so

@@ -259,14 +259,14 @@ void check_utf8(const std::vector<Buffer>& records, const SourceOptions& options
 
 void check_options(const SourceOptions& options) {
   if (options.copybook && options.copybook->length > limits::record_length) {
-    throw Error(fmt::format("the copybook describes {} bytes, over the limit of {}",
-                            options.copybook->length, limits::record_length));
+    throw BadInput(fmt::format("the copybook describes {} bytes, over the limit of {}",
+                               options.copybook->length, limits::record_length));
   }
   if (!options.rules.empty() && !options.copybook) {
-    throw Error("rules choose among a copybook's overlays; give --copybook too");
+    throw BadInput("rules choose among a copybook's overlays; give --copybook too");
   }
   if (!options.rdw.empty() && !options.recfm.empty() && !has_rdw(recfm_named(options.recfm))) {
-    throw Error(fmt::format("--recfm {} has no RDW; leave --rdw out", options.recfm));
+    throw BadInput(fmt::format("--recfm {} has no RDW; leave --rdw out", options.recfm));
   }
 }
 

@@ -297,7 +297,7 @@ class FormatSurvey {
   bool take_fixed() {
     if (stated_ == Recfm::bare) {
       if (!options_.copybook)
-        throw Error("--recfm BARE takes its lengths from --copybook; give one");
+        throw BadInput("--recfm BARE takes its lengths from --copybook; give one");
       return accept(Recfm::bare, copybook_length_);
     }
     if (expected_ == 0) return take_period();

@@ -20,17 +20,18 @@ CatalogEntry entry_to_describe(const Attachment& options, dictionary::Dictionary
   std::optional<CatalogEntry> entry = dictionary.find_data_set(options.data_set);
   if (!entry) entry = dictionary.find_data_set(upper(options.data_set));
   if (entry && (!options.fmt.empty() || !options.subschema.empty())) {
-    throw Error(entry->name + " is already cataloged; leave out --fmt and --subschema");
+    throw BadInput(entry->name + " is already cataloged; leave out --fmt and --subschema");
   }
   if (entry && entry->type == dictionary::CatalogType::path) {
-    throw Error(fmt::format("{} is a path; attach the copybook to {}", entry->name, entry->base));
+    throw BadInput(
+        fmt::format("{} is a path; attach the copybook to {}", entry->name, entry->base));
   }
   if (entry) return *entry;
   const std::string name = upper(options.data_set);
   if (options.fmt.empty() && !dictionary.find_fmt(name)) {
     const std::string hint = suggest(name, dictionary.names(dictionary::Kind::catalog));
-    throw Error(fmt::format("{} is neither a data set nor an FMT; {}", name,
-                            hint.empty() ? "check the name" : hint));
+    throw BadInput(fmt::format("{} is neither a data set nor an FMT; {}", name,
+                               hint.empty() ? "check the name" : hint));
   }
   return {.name = name,
           .fmt = options.fmt.empty() ? name : upper(options.fmt),
@@ -44,11 +45,11 @@ void check_earlier_conversion(CatalogEntry& entry, const Attachment& options,
   const bool converted =
       entry.source && schema::CodePage::named(entry.source->code_page).is_ebcdic();
   if (entry.copybook && !options.replace) {
-    throw Error(entry.name + " already has a copybook; give --replace to change it");
+    throw BadInput(entry.name + " already has a copybook; give --replace to change it");
   }
   if (!converted) return;
   const auto refuse = [&](const std::string& cause) {
-    throw Error(fmt::format(
+    throw BadInput(fmt::format(
         "{} was converted from {} {}; load it again with migrate --replace --copybook {}",
         entry.name, entry.source->code_page, cause, options.file));
   };
@@ -81,7 +82,7 @@ Beginning read_beginning(const CatalogEntry& entry, protocol::Channel& channel) 
       channel.open({.name = {.fmt = entry.fmt, .subschema = entry.subschema},
                     .any_addressing = true,
                     .accept_unloaded = true});
-  if (opened.error != protocol::AcbError::none) throw Error(opened.message);
+  if (opened.error != protocol::AcbError::none) throw BadInput(opened.message);
   Beginning beginning{opened.facts};
   const bool is_esds = opened.facts.fmt.organization == dictionary::Organization::esds;
   const protocol::Request next{.file = opened.file,
@@ -105,7 +106,7 @@ void check_described_length(const CatalogEntry& entry, const dictionary::Fmt& ta
                   entry.name, table.variable ? "at most " : "", table.record_length);
   const bool varies = table.variable || layout.min_length < layout.length;
   if ((varies ? layout.min_length : layout.length) > table.record_length) {
-    throw Error(lengths + "; check that it is this file's copybook");
+    throw BadInput(lengths + "; check that it is this file's copybook");
   }
   if (table.variable || layout.length >= table.record_length) return;
   findings.warn("short-copybook", lengths + "; the views leave out the rest");

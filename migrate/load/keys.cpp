@@ -40,7 +40,7 @@ dictionary::KeySpec parse_key(std::string_view text, bool is_alternate,
   for (const std::string_view part : split(rest, '+')) {
     const auto segment = parse_segment(part, layout);
     if (!segment) {
-      throw Error(
+      throw BadInput(
           fmt::format("{} {}: write LENGTH,OFFSET{}, with a length from 1 to {} and an "
                       "offset from 0, or name a field of the copybook",
                       is_alternate ? "--aix" : "--keys", text, is_alternate ? "[,unique]" : "",

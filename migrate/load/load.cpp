@@ -306,13 +306,15 @@ class Loader {
   }
 
   [[noreturn]] void fail_proof(const std::string& cause) const {
-    throw Error(fmt::format("{} {}: the proof failed: {}; check the FMT's exits and the subschema",
-                            get_failed, target_.entry.name, cause));
+    throw BadInput(
+        fmt::format("{} {}: the proof failed: {}; check the FMT's exits and the subschema",
+                    get_failed, target_.entry.name, cause));
   }
 
   void reject(const SourceRecord& record, std::string_view cause) {
     if (!reject_writer_) {
-      throw Error(about(record, cause) + "; mend the record, or set it aside with --rejects FILE");
+      throw BadInput(about(record, cause) +
+                     "; mend the record, or set it aside with --rejects FILE");
     }
     if (++rejected_ <= rejects_listed) survey_.findings.warn("rejected", about(record, cause));
     const bool is_line = survey_.format.recfm == Recfm::line;

@@ -67,7 +67,7 @@ ClusterSpec spec_for(const TargetOptions& options, const SourceOptions& source,
   } else if (spec.organization == Organization::ksds) {
     if (existing) spec.key.segments = existing->mapping.prime_key;
     if (spec.key.segments.empty()) {
-      throw Error("a KSDS needs --keys LENGTH,OFFSET; 'vsamt inspect' lists the candidates");
+      throw BadInput("a KSDS needs --keys LENGTH,OFFSET; 'vsamt inspect' lists the candidates");
     }
   }
   for (const std::string& text : options.alternates) {
@@ -137,15 +137,15 @@ bool prepare_existing(frontend::RunUnit& run_unit, const TargetOptions& options,
   const bool is_users = existing.entry.origin == dictionary::Origin::user;
   const std::string differs = difference(spec, existing);
   if (!differs.empty() && (is_users || !options.replace)) {
-    throw Error(fmt::format("{} is defined already, and {}; correct the options{}", name, differs,
-                            is_users ? "" : ", or give --replace to define it anew"));
+    throw BadInput(fmt::format("{} is defined already, and {}; correct the options{}", name,
+                               differs, is_users ? "" : ", or give --replace to define it anew"));
   }
   OpenDataSet file(run_unit, existing, OpenDataSet::Use::read);
   const std::uint64_t records = file.count();
   file.close();
   if (records > 0 && !options.replace) {
-    throw Error(fmt::format("{} holds {} already; give --replace to discard what it holds", name,
-                            counted(records, "record")));
+    throw BadInput(fmt::format("{} holds {} already; give --replace to discard what it holds", name,
+                               counted(records, "record")));
   }
   const bool needs_variable =
       options.replace && !is_users && spec.variable != existing.table.variable;
@@ -159,7 +159,7 @@ void check_name(const std::string& name) {
     return c > ' ' && c < 0x7F && Bytes("=(),'\"").find(c) == Bytes::npos;
   };
   if (!std::all_of(name.begin(), name.end(), is_plain)) {
-    throw Error(
+    throw BadInput(
         fmt::format("{} cannot be written in a DD; give the data set a name like PAY.MASTER",
                     quote_bytes(name)));
   }
@@ -180,7 +180,7 @@ std::optional<DataSet> find_target(dictionary::Dictionary& dictionary,
                                      ? find_cataloged(dictionary, options.data_set)
                                      : find_by_fmt(dictionary, options.fmt, options.subschema);
   if (found && found->table.path) {
-    throw Error(found->entry.name + " is a path; load its base cluster, which fills it");
+    throw BadInput(found->entry.name + " is a path; load its base cluster, which fills it");
   }
   return found;
 }

@@ -22,15 +22,15 @@ DataSet find_source(dictionary::Dictionary& dictionary, const UnloadOptions& opt
   if (!found && !dictionary.find_fmt(upper(options.name))) {
     const std::string guess =
         suggest(upper(options.name), dictionary.names(dictionary::Kind::catalog));
-    throw Error(fmt::format("there is no data set or FMT named {}; {}", options.name,
-                            guess.empty() ? "check the name and --db" : guess));
+    throw BadInput(fmt::format("there is no data set or FMT named {}; {}", options.name,
+                               guess.empty() ? "check the name and --db" : guess));
   }
   if (!found) found = find_by_fmt(dictionary, options.name, "");
   if (options.file.copybook) {
     if (options.file.copybook->length != found->mapping.record_length) {
-      throw Error(fmt::format("the copybook describes {} bytes, but the records of {} have {}",
-                              options.file.copybook->length, found->entry.name,
-                              found->mapping.record_length));
+      throw BadInput(fmt::format("the copybook describes {} bytes, but the records of {} have {}",
+                                 options.file.copybook->length, found->entry.name,
+                                 found->mapping.record_length));
     }
     found->layout = options.file.copybook;
   }
@@ -74,7 +74,7 @@ class Unloader {
         write(*record, file);
       } catch (const Error& error) {
         if (error.kind() != Error::Kind::bad_input) throw;
-        throw Error(
+        throw BadInput(
             fmt::format("{}: record {}: {}", data_set_.entry.name, file.number(), error.what()));
       }
       progress.show("unloading", file.number(),
@@ -155,8 +155,8 @@ class Unloader {
   void check(const RecordFormat& format) const {
     const auto refuse_if = [&](bool is_wrong, std::string_view option) {
       if (!is_wrong) return;
-      throw Error(fmt::format("{} does not go with --recfm {}; leave it out, or change --recfm",
-                              option, name_of(format.recfm)));
+      throw BadInput(fmt::format("{} does not go with --recfm {}; leave it out, or change --recfm",
+                                 option, name_of(format.recfm)));
     };
     const bool has_length = !has_rdw(format.recfm) && format.recfm != Recfm::bare;
     refuse_if(!options_.file.rdw.empty() && !has_rdw(format.recfm), "--rdw");
@@ -213,8 +213,8 @@ class Unloader {
   static void check_text(Bytes record) {
     const std::size_t at = find_control(record, CodePage::program());
     if (at == record.npos) return;
-    throw Error(fmt::format("X'{}' at its offset {} is not text; give --copybook to convert it",
-                            hex(record.substr(at, 1)), at));
+    throw BadInput(fmt::format("X'{}' at its offset {} is not text; give --copybook to convert it",
+                               hex(record.substr(at, 1)), at));
   }
 
   frontend::RunUnit& run_unit_;

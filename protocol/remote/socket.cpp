@@ -83,7 +83,7 @@ std::optional<Socket> Socket::connect(const std::string& path) {
 Socket Socket::listen(const std::string& path) {
   const Address address(path);
   if (!address.fits())
-    throw Error(path + ": too long for a socket; give the database a shorter name");
+    throw BadInput(path + ": too long for a socket; give the database a shorter name");
   if (is_socket(path)) unlink(path.c_str());
   Socket socket = new_socket(path);
   // Linux gives the file the socket's own mode, so there is no moment when others can open it.
@@ -115,7 +115,8 @@ void Socket::end_frame() {
   const std::size_t length = out_.size() - frame_start_ - frame_header;
   if (length > longest_frame) {
     abandon_frame();
-    throw Error("over the limit of 64 MB for one message to or from the central version; split it");
+    throw BadInput(
+        "over the limit of 64 MB for one message to or from the central version; split it");
   }
   store_big_endian(out_.data() + frame_start_, frame_header, length);
   frame_start_ = out_.size();

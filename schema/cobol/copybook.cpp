@@ -358,7 +358,8 @@ Layout load_copybook(const std::string& path, const std::vector<std::string>& ta
   Diagnostics diagnostics;
   Layout layout = parse_copybook(source, diagnostics, tags);
   std::fputs(diagnostics.text().c_str(), stderr);
-  if (diagnostics.failed()) throw Error(source.name() + ": the copybook has errors; correct them");
+  if (diagnostics.failed())
+    throw BadInput(source.name() + ": the copybook has errors; correct them");
   return layout;
 }
 

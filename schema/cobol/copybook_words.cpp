@@ -180,7 +180,7 @@ class Tags {
       std::string name = upper(tag.substr(0, equals));
       std::erase_if(name, [](char c) { return c == ':' || c == '(' || c == ')'; });
       if (equals == npos || name.empty()) {
-        throw Error(fmt::format("tag {}: write it as TAG=TEXT, such as PFX=CUST", tag));
+        throw BadInput(fmt::format("tag {}: write it as TAG=TEXT, such as PFX=CUST", tag));
       }
       values_[name] = {upper(tag.substr(equals + 1)), false};
     }

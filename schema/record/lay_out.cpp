@@ -202,18 +202,18 @@ class LayoutBuilder {
     const Usage usage = inherited.usage;
     const bool floating = usage == Usage::float_short || usage == Usage::float_long;
     if (floating || usage == Usage::pointer || usage == Usage::index) {
-      if (!element.picture.empty()) throw Error("its usage takes no picture");
+      if (!element.picture.empty()) throw BadInput("its usage takes no picture");
       element.encoding = floating ? Encoding::floating : Encoding::opaque;
       element.is_signed = floating;
       element.length = usage == Usage::float_long ? 8 : 4;
       return;
     }
-    if (element.picture.empty()) throw Error("it has neither a picture nor elements below it");
+    if (element.picture.empty()) throw BadInput("it has neither a picture nor elements below it");
     Picture picture;
     try {
       picture = parse_picture(element.picture);
     } catch (const Error& fault) {
-      throw Error(
+      throw BadInput(
           fmt::format("picture {} is wrong: {}", element.picture.substr(0, 60), fault.what()));
     }
     element.length = static_cast<std::uint32_t>(picture.symbols.size());
@@ -230,7 +230,7 @@ class LayoutBuilder {
   }
 
   void describe_computational(Element& element, const Picture& picture, Usage usage) {
-    if (element.sign != SignForm::unstated) throw Error("SIGN is only for DISPLAY numbers");
+    if (element.sign != SignForm::unstated) throw BadInput("SIGN is only for DISPLAY numbers");
     element.encoding = usage == Usage::packed          ? Encoding::packed
                        : usage == Usage::native_binary ? Encoding::native_binary
                                                        : Encoding::binary;
@@ -238,7 +238,7 @@ class LayoutBuilder {
     if (counts_bytes && picture.category == Category::text && element.length <= 8) {
       element.digits = static_cast<std::uint16_t>(element.length * 8 * std::log10(2.0));
     } else if (picture.category != Category::numeric) {
-      throw Error(
+      throw BadInput(
           fmt::format("its usage needs a picture of 9, S, V and P, not {}", element.picture));
     } else if (usage == Usage::packed) {
       element.length = picture.digits / 2 + 1;
@@ -257,7 +257,7 @@ class LayoutBuilder {
   static void describe_characters(Element& element, const Picture& picture, Inherited inherited) {
     const Category category = picture.category;
     if (category != Category::numeric && element.sign != SignForm::unstated) {
-      throw Error("SIGN is only for a picture of 9, S, V and P");
+      throw BadInput("SIGN is only for a picture of 9, S, V and P");
     }
     element.encoding = category == Category::text ? Encoding::text : Encoding::edited;
     if (category == Category::numeric && !element.blank_when_zero) {
@@ -383,8 +383,8 @@ class LayoutBuilder {
 void add_entry(std::vector<Element>& entries, Element entry, const Source& source) {
   constexpr std::size_t most_entries = 100'000;
   if (entries.size() == most_entries) {
-    throw Error(fmt::format("{}:{}: over the limit of {} entries in one description; split it",
-                            source.name(), entry.place.line, most_entries));
+    throw BadInput(fmt::format("{}:{}: over the limit of {} entries in one description; split it",
+                               source.name(), entry.place.line, most_entries));
   }
   entries.push_back(std::move(entry));
 }

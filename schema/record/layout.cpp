@@ -62,19 +62,19 @@ ElementPath find_path(const Layout& layout, std::string_view name, const Element
   for (const std::string_view word : split(wanted, ' ')) {
     if (!word.empty() && word != "OF" && word != "IN") search.names.push_back(word);
   }
-  if (search.names.empty()) throw Error("a field name is missing");
+  if (search.names.empty()) throw BadInput("a field name is missing");
   if (record) search.visit(*record);
   if (search.found.empty()) {
     for (const Element& element : layout.elements) search.visit(element);
   }
   if (search.found.size() == 1) return search.found[0];
   if (!search.found.empty()) {
-    throw Error(fmt::format("several fields are named {0}; write {0} OF its group", wanted));
+    throw BadInput(fmt::format("several fields are named {0}; write {0} OF its group", wanted));
   }
   std::vector<std::string> names;
   list_names(layout.elements, names);
   const std::string hint = suggest(wanted, names);
-  throw Error(fmt::format("no field is named {}{}{}", wanted, hint.empty() ? "" : "; ", hint));
+  throw BadInput(fmt::format("no field is named {}{}{}", wanted, hint.empty() ? "" : "; ", hint));
 }
 
 const Element* find_element(const Layout& layout, std::string_view name) {

@@ -29,7 +29,7 @@ std::string expand(std::string_view text) {
       const std::size_t close = text.find(')');
       const auto count = close == npos ? std::nullopt : parse_unsigned(text.substr(1, close - 1));
       if (!repeatable || count.value_or(0) == 0) {
-        throw Error("a repetition must be a symbol and a count above 0, such as X(10)");
+        throw BadInput("a repetition must be a symbol and a count above 0, such as X(10)");
       }
       symbols.append(std::min<std::uint64_t>(*count - 1, limits::record_length + 1),
                      symbols.back());
@@ -43,15 +43,15 @@ std::string expand(std::string_view text) {
     } else if (has_any(text.substr(0, 1), "AXNG19SVPZ*+-$.,B0/E")) {
       symbols += text[0];
     } else {
-      throw Error(quote_bytes(text.substr(0, 1)) + " is not a picture symbol");
+      throw BadInput(quote_bytes(text.substr(0, 1)) + " is not a picture symbol");
     }
     if (symbols.size() > limits::record_length) {
-      throw Error(fmt::format("it is over the limit of {} bytes", limits::record_length));
+      throw BadInput(fmt::format("it is over the limit of {} bytes", limits::record_length));
     }
     repeatable = text[0] != '(' && symbols.back() != 'R';
     text.remove_prefix(used);
   }
-  if (symbols.empty()) throw Error("it is empty");
+  if (symbols.empty()) throw BadInput("it is empty");
   return symbols;
 }
 
@@ -74,11 +74,11 @@ void count_digits(Picture& picture, std::string_view skeleton) {
   };
   const int digits = count(skeleton, '9');
   const int scaling = count(skeleton, 'P');
-  if (digits == 0) throw Error("it has no digit position");
+  if (digits == 0) throw BadInput("it has no digit position");
   if (digits + scaling > most_digits) {
-    throw Error(fmt::format("it is over the limit of {} digits", most_digits));
+    throw BadInput(fmt::format("it is over the limit of {} digits", most_digits));
   }
-  if (count(skeleton, 'V') > 1) throw Error("it has more than one decimal point");
+  if (count(skeleton, 'V') > 1) throw BadInput("it has more than one decimal point");
 
   const std::size_t point = skeleton.find('V');
   int scale = point == npos ? 0 : count(skeleton.substr(point), '9');
@@ -90,7 +90,7 @@ void count_digits(Picture& picture, std::string_view skeleton) {
     } else if (skeleton == nines + zeros || skeleton == nines + zeros + 'V') {
       scale = -scaling;
     } else {
-      throw Error("P must stand at one end of the digits, next to the decimal point");
+      throw BadInput("P must stand at one end of the digits, next to the decimal point");
     }
   }
   picture.digits = static_cast<std::uint16_t>(digits);
@@ -104,7 +104,7 @@ Picture::Category category_of(std::string_view symbols) {
   if (has_any(symbols, "G") && has_only(symbols, "GB")) return dbcs;
   if (has_any(symbols, "AX") && has_only(symbols, "AX9")) return text;
   if (has_any(symbols, "AX") && has_only(symbols, "AX9B0/")) return other_edited;
-  if (has_any(symbols, "AXNG1")) throw Error("it mixes symbols of different kinds of data");
+  if (has_any(symbols, "AXNG1")) throw BadInput("it mixes symbols of different kinds of data");
   if (has_only(symbols, "9SVP")) return numeric;
 
   // Dates such as 99/99/99 or 99.99.99 are not quantities.
@@ -125,7 +125,8 @@ Picture parse_picture(std::string_view text) {
   Picture picture;
   picture.symbols = expand(upper(text));
   picture.category = category_of(picture.symbols);
-  if (picture.symbols.find('S', 1) != npos) throw Error("S may stand only at the start, and once");
+  if (picture.symbols.find('S', 1) != npos)
+    throw BadInput("S may stand only at the start, and once");
   if (picture.category == Picture::Category::numeric ||
       picture.category == Picture::Category::numeric_edited) {
     picture.is_signed = has_any(picture.symbols, "S+-C");

@@ -151,8 +151,8 @@ class PlanWalk {
 
   std::uint32_t add_slot(const Item& item, std::uint32_t offset, const Context& context) {
     if (shape_.slots.size() >= 5 * most_remembered) {
-      throw Error(fmt::format("the copybook puts over {} fields in one record; remove overlays",
-                              shape_.slots.size()));
+      throw BadInput(fmt::format("the copybook puts over {} fields in one record; remove overlays",
+                                 shape_.slots.size()));
     }
     Slot& slot =
         shape_.slots.emplace_back(Slot{field_of_[item.number], offset, item.element->length,
@@ -272,7 +272,7 @@ LayoutRule parse_rule(std::string_view text) {
   const std::size_t colon = text.rfind(':');
   if (equals == 0 || colon == std::string_view::npos || equals > colon ||
       colon + 1 == text.size()) {
-    throw Error(
+    throw BadInput(
         fmt::format("rule {}: write it as FIELD=VALUE:LAYOUT, such as REC-TYPE=H:HEADER", text));
   }
   return {upper(trim(text.substr(0, equals))),

@@ -19,7 +19,7 @@ void set_value(Choice& choice, std::string_view value, const Representation& for
   if ((value.starts_with('X') || value.starts_with('x')) && is_quoted(value.substr(1))) {
     const std::optional<Buffer> bytes = parse_hex(value.substr(2, value.size() - 3));
     if (!bytes || bytes->size() != field.length) {
-      throw Error(fmt::format("{} takes {} hexadecimal digits", field.name, 2 * field.length));
+      throw BadInput(fmt::format("{} takes {} hexadecimal digits", field.name, 2 * field.length));
     }
     const bool converted = field.encoding == Encoding::group || field.encoding == Encoding::text ||
                            field.encoding == Encoding::edited || field.encoding == Encoding::zoned;
@@ -69,7 +69,7 @@ RecordTree::RecordTree(const Layout& layout, const std::vector<LayoutRule>& rule
     try {
       add_rule(rule, form);
     } catch (const Error& fault) {
-      throw Error(
+      throw BadInput(
           fmt::format("rule {}={}:{}: {}", rule.field, rule.value, rule.layout, fault.what()));
     }
   }
@@ -95,7 +95,7 @@ Item& RecordTree::find(std::string_view name, const Item* near) {
   for (Item& item : items_) {
     if (item.element == element) return item;
   }
-  throw Error(element->name + " is a level-66 name; use the field that it renames");
+  throw BadInput(element->name + " is a level-66 name; use the field that it renames");
 }
 
 void RecordTree::add_rule(const LayoutRule& rule, const Representation& form) {
@@ -105,8 +105,8 @@ void RecordTree::add_rule(const LayoutRule& rule, const Representation& form) {
     choice.tested = &find(rule.field, &chosen);
     for (const Item* each = choice.tested; each->element; each = each->parent) {
       if (each->element->occurs_max != 0 && !holds(*each, chosen)) {
-        throw Error(fmt::format("{} repeats, in {}, so it has no one value to test",
-                                choice.tested->element->name, each->element->name));
+        throw BadInput(fmt::format("{} repeats, in {}, so it has no one value to test",
+                                   choice.tested->element->name, each->element->name));
       }
     }
     set_value(choice, rule.value, form);
@@ -117,8 +117,8 @@ void RecordTree::add_rule(const LayoutRule& rule, const Representation& form) {
       return part.choices.push_back(std::move(choice));
     }
   }
-  throw Error(chosen.element->name +
-              " overlays nothing; name one of several 01 levels, or either side of a REDEFINES");
+  throw BadInput(chosen.element->name +
+                 " overlays nothing; name one of several 01 levels, or either side of a REDEFINES");
 }
 
 }  // namespace vsamt::schema

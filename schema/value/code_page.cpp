@@ -58,7 +58,7 @@ std::optional<Characters> ask_converter(const std::string& name, std::string_vie
     const bool illegal = failed && errno == EILSEQ;
     iconv(opened, nullptr, nullptr, &out, &out_left);
     if (!illegal && out - output != 4) {
-      throw Error(
+      throw BadInput(
           fmt::format("code page {} has several bytes to a character, so converting would "
                       "move fields; name a single-byte page",
                       spelling));
@@ -79,7 +79,7 @@ Characters characters_of(const std::string& name, std::string_view spelling) {
     }
   }
   if (!characters) {
-    throw Error(
+    throw BadInput(
         fmt::format("code page {} is unknown; use one such as cp037, cp500, cp1047 or "
                     "cp1140 (iconv -l lists them)",
                     quote_bytes(spelling)));

@@ -67,7 +67,7 @@ std::string float_text(double value, std::size_t length) {
 
 [[noreturn]] void refuse(const Element& field, std::string_view value, std::string_view cause) {
   const std::string picture = field.picture.empty() ? "" : " (PIC " + field.picture + ")";
-  throw Error(fmt::format("{}{} cannot hold '{}': {}", field.name, picture, value, cause));
+  throw BadInput(fmt::format("{}{} cannot hold '{}': {}", field.name, picture, value, cause));
 }
 
 Buffer encode_binary(const Element& field, Int128 units, const Representation& form) {

@@ -171,7 +171,7 @@ class PostgresStore final : public Store {
 
   void query(std::string_view sql, RowSink& sink) override {
     if (!transaction_.has_tables) {
-      throw Error(name() + ": the database is empty; migrate a file into it first");
+      throw BadInput(name() + ": the database is empty; migrate a file into it first");
     }
     send();
     run_query(connection_, sql, sink);

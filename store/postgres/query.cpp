@@ -73,7 +73,7 @@ void stream_rows(PostgresConnection& connection, std::string_view sql, RowSink& 
 }  // namespace
 
 void run_query(PostgresConnection& connection, std::string_view sql, RowSink& sink) {
-  if (sql.find('\0') != std::string_view::npos) throw Error("the query holds a NUL; remove it");
+  if (sql.find('\0') != std::string_view::npos) throw BadInput("the query holds a NUL; remove it");
   connection.run_script(enter_query_sql);
   try {
     stream_rows(connection, sql, sink);
@@ -84,8 +84,8 @@ void run_query(PostgresConnection& connection, std::string_view sql, RowSink& si
         refusal.state.starts_with("XX")) {
       throw;
     }
-    throw Error("SQL: " + refusal.cause +
-                (refusal.state == "42601" ? "; give one SELECT, in PostgreSQL's dialect" : ""));
+    throw BadInput("SQL: " + refusal.cause +
+                   (refusal.state == "42601" ? "; give one SELECT, in PostgreSQL's dialect" : ""));
   } catch (...) {
     if (connection.is_open()) connection.run_script(leave_query_sql);
     throw;

@@ -213,7 +213,7 @@ void replace_views(PostgresConnection& connection, std::string_view owner,
       connection.run_script("DROP VIEW IF EXISTS vsamt." + quoted_name(old.bytes(row)));
     } catch (const ServerRefusal& refusal) {
       if (refusal.state != "2BP01") throw;
-      throw Error(
+      throw BadInput(
           fmt::format("{}: its view {} must be made again or dropped, but a view of yours "
                       "uses it; drop yours first",
                       owner, old.bytes(row)));

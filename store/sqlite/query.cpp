@@ -93,11 +93,11 @@ class Query {
   [[noreturn]] void fail(int code) {
     const int primary = code & 0xFF;
     const std::string cause = sqlite3_errmsg(connection_.handle());
-    if (primary == SQLITE_AUTH || cause.starts_with("cannot modify")) throw Error(only_reads);
+    if (primary == SQLITE_AUTH || cause.starts_with("cannot modify")) throw BadInput(only_reads);
     if (primary != SQLITE_ERROR && primary != SQLITE_TOOBIG && primary != SQLITE_MISMATCH)
       connection_.fail(code);
     const bool table = cause.starts_with("no such table: ");
-    if (!table && !cause.starts_with("no such column: ")) throw Error("SQL: " + cause);
+    if (!table && !cause.starts_with("no such column: ")) throw BadInput("SQL: " + cause);
     sqlite3_set_authorizer(connection_.handle(), nullptr, nullptr);
     std::vector<std::string> known;
     if (is_defined(connection_, "vsamt_columns")) {
@@ -118,7 +118,7 @@ class Query {
       hint += hint.empty() ? "a" : hint.ends_with('?') ? " A" : "; a";
       hint += " data set has views only once it has a copybook: see vsamt copybook attach";
     }
-    throw Error(fmt::format("SQL: {}; {}", cause, hint));
+    throw BadInput(fmt::format("SQL: {}; {}", cause, hint));
   }
 
   Prepared prepare(std::string_view sql, const char** rest = nullptr) {
@@ -130,18 +130,18 @@ class Query {
   }
 
   Prepared prepare_checked(std::string_view sql) {
-    if (trim(sql).empty()) throw Error("SQL: the query is empty");
+    if (trim(sql).empty()) throw BadInput("SQL: the query is empty");
     const char* rest = nullptr;
     sqlite3_set_authorizer(connection_.handle(), authorize, this);
     Prepared statement = prepare(sql, &rest);
     sqlite3_set_authorizer(connection_.handle(), nullptr, nullptr);
-    if (!statement) throw Error("SQL: the query is empty");
-    if (!sqlite3_stmt_readonly(statement.get())) throw Error(only_reads);
+    if (!statement) throw BadInput("SQL: the query is empty");
+    if (!sqlite3_stmt_readonly(statement.get())) throw BadInput(only_reads);
     for (const SqlToken& token : sql_tokens({rest, sql.end()})) {
-      if (token.text != ";") throw Error("SQL: give one statement at a time");
+      if (token.text != ";") throw BadInput("SQL: give one statement at a time");
     }
     if (sqlite3_bind_parameter_count(statement.get()) != 0) {
-      throw Error("SQL: the query has a parameter; write its value instead");
+      throw BadInput("SQL: the query has a parameter; write its value instead");
     }
     return statement;
   }
@@ -241,7 +241,7 @@ class Query {
     std::set<std::string> columns;
     for (const auto& [view, column] : read_) columns.insert(lower(column));
     if (!may_add_long_numbers(tokens, wide_names_, columns)) return;
-    throw Error(
+    throw BadInput(
         "SQL: this query meets numbers of over 15 digits, on which + and - would not be exact; "
         "select the values or their sum() instead, or use PostgreSQL");
   }

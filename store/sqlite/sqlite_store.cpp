@@ -364,7 +364,7 @@ void SqliteStore::set_views(std::string_view owner, const std::vector<View>& vie
 }
 
 void SqliteStore::query(std::string_view sql, RowSink& sink) {
-  if (!formatted_) throw Error(name() + ": the database is empty; migrate a file into it first");
+  if (!formatted_) throw BadInput(name() + ": the database is empty; migrate a file into it first");
   if (access_ == Access::write) flush();
   schema_.complete();
   if (format_.has_checksums())

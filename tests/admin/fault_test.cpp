@@ -24,14 +24,14 @@ using Job = std::function<void(Channel&)>;
 
 void hire(Channel& channel) {
   const auto opened = channel.open({.name = {.data_set = "STAFF"}, .output = true});
-  if (opened.error != protocol::AcbError::none) throw Error(opened.message);
+  if (opened.error != protocol::AcbError::none) throw BadInput(opened.message);
   for (int id = 100; id < 400; ++id) {
     const std::string record = fmt::format("{}D{:02}55", id, id % 7);
     const auto reply = channel.execute({.file = opened.file,
                                         .verb = protocol::Verb::put,
                                         .options = {.mode = protocol::Mode::direct},
                                         .record = record});
-    if (!succeeded(reply.feedback)) throw Error(std::string(reply.message));
+    if (!succeeded(reply.feedback)) throw BadInput(std::string(reply.message));
   }
   channel.close(opened.file);
 }

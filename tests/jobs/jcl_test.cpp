@@ -14,7 +14,7 @@ using State = StepResult::State;
 struct Parsed : Job {
   explicit Parsed(const std::string& text, std::map<std::string, std::string> members = {}) {
     const auto fetch = [&](const std::vector<std::string>& libraries, const std::string& member) {
-      if (!members.contains(member)) throw Error(member + " is not in " + join(libraries, " "));
+      if (!members.contains(member)) throw BadInput(member + " is not in " + join(libraries, " "));
       return Source(member, members[member]);
     };
     Diagnostics diagnostics;

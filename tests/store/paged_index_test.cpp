@@ -33,7 +33,7 @@ class MemoryPages final : public store::PageFile {
     if (above == pages.begin() || std::prev(above)->first < first) return std::nullopt;
     return std::prev(above)->first;
   }
-  [[noreturn]] void report_damage(PageId /*id*/) override { throw Error("damaged"); }
+  [[noreturn]] void report_damage(PageId /*id*/) override { throw BadInput("damaged"); }
 
   std::map<PageId, PageBytes> pages;
   std::size_t loads = 0;

@@ -81,7 +81,7 @@ TEST_CASE_FIXTURE(Contract,
   CHECK(error_of([&] {
           store->atomically([&] {
             write_all("BB", 2);
-            throw Error("refused");
+            throw BadInput("refused");
           });
         }) == "refused");
   commit();

@@ -12,7 +12,7 @@ namespace {
 TestDatabase* current_database = nullptr;
 
 void require_success(const Diagnostics& diagnostics) {
-  if (diagnostics.failed()) throw Error(diagnostics.text());
+  if (diagnostics.failed()) throw BadInput(diagnostics.text());
 }
 
 }  // namespace

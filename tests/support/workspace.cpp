@@ -84,7 +84,7 @@ Workspace::~Workspace() {
 
 void Workspace::start_central_version() {
   const Outcome outcome = vsamt({"cv", "start", "--db", "vsamt.db"});
-  if (outcome.code != 0) throw Error(outcome.err);
+  if (outcome.code != 0) throw BadInput(outcome.err);
   serves_ = true;
 }
 

@@ -118,7 +118,7 @@ const DmlFunction& function_for(const DmlRequest& request, bool negated) {
       return function;
     }
   }
-  throw Error("no DML function carries this request");
+  throw BadInput("no DML function carries this request");
 }
 
 const DmlFunction* function_numbered(std::ptrdiff_t number, std::size_t count) {

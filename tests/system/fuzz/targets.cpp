@@ -135,7 +135,7 @@ std::string parse_sort(Bytes input) {
 std::string parse_jcl(Bytes input) {
   const auto parts = text_and_member(input);
   const auto fetch = [&](const std::vector<std::string>&, const std::string& member) {
-    if (parts.second.empty()) throw Error(member + " is in no library");
+    if (parts.second.empty()) throw BadInput(member + " is in no library");
     return Source(member, parts.second);
   };
   Diagnostics diagnostics;
@@ -256,7 +256,7 @@ const Target& target_named(std::string_view name) {
   for (const Target& target : all_targets) {
     if (target.name == name) return target;
   }
-  throw Error("there is no fuzz target " + quote_bytes(name));
+  throw BadInput("there is no fuzz target " + quote_bytes(name));
 }
 
 }  // namespace vsamt::test::fuzz
