@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "store/open_store.h"
+#include "store/sqlite/sealed_file.h"
 #include "tests/admin/library.h"
 
 namespace vsamt::test {
@@ -102,6 +103,16 @@ TEST_CASE_FIXTURE(LargeOldFile, "a record gains its checksum when it changes, or
   CHECK_FALSE(rebuilt.out == Containing{"no checksum"});
   CHECK(without_checksum() == 0);
   CHECK(notices_change_to(1101));
+}
+
+TEST_CASE_FIXTURE(Library, "a backup of format 1 is still held to its one checksum") {
+  make_format_1();
+  store::sqlite::seal(path("vsamt.db"));
+  CHECK(vsamt({"check"}).code == 0);
+  std::string file = read("vsamt.db");
+  file.at(file.find("002PAY20") + 7) ^= 1;
+  write("vsamt.db", file);
+  CHECK(vsamt({"check"}).out == Containing{"changed since this backup was made"});
 }
 
 TEST_CASE_FIXTURE(Library, "a reader goes on across another job's migration, and then verifies") {

@@ -104,9 +104,12 @@ TEST_CASE("the database and the backup of each released version can be read and 
       CAPTURE(central);
       Released released(archive);
       const std::string as_released = released.read("vsamt.db");
+      released.ok({"check"});
+      released.ok({"unload", "ACCTFMT", "-"});
+      released.ok({"sql", "SELECT count(*) FROM acctfmt"});
+      CHECK((released.read("vsamt.db") == as_released));
       if (central) released.start_central_version();
       released.expect_contents();
-      if (!central) CHECK((released.read("vsamt.db") == as_released));
       released.expect_updates();
       released.ok({"restore", "--discard", "backup.db"});
       released.expect_contents();
@@ -116,13 +119,8 @@ TEST_CASE("the database and the backup of each released version can be read and 
   CHECK(versions > 0);
 }
 
-TEST_CASE("a backup of format 1 is still verified, and can be read and updated in place") {
+TEST_CASE("a backup of format 1 can be read and updated in place") {
   Released released(source_path("tests/system/release/fixtures/0.1.0.tar.xz"));
-  std::string changed = released.read("backup.db");
-  changed.at(changed.find("SAVER 500")) ^= 1;
-  released.write("changed.db", changed);
-  CHECK(released.vsamt({"restore", "changed.db"}).err == Containing{"changed since this backup"});
-
   released.environment["VSAMT_DB"] = "backup.db";
   released.expect_contents();
   released.expect_updates();
