@@ -5,31 +5,38 @@ import re
 import sys
 from pathlib import Path
 
-# A folder may include these, whatever they may include, base/ and the public headers.
-MAY_INCLUDE: dict[str, list[str]] = {
-    "include": [],
-    "base": [],
-    "schema": [],
-    "dictionary": ["schema"],
-    "fmt-compiler": ["dictionary"],
-    "tnt-compiler": ["dictionary"],
-    "engine": ["schema"],
-    "protocol": ["dictionary"],
-    "backend": ["protocol", "engine"],
-    "frontend": ["protocol"],
-    "runtime": ["frontend", "backend"],
-    "migrate": ["frontend"],
-    "shadow": ["runtime"],
-    "jobs": ["runtime", "migrate", "fmt-compiler", "tnt-compiler"],
-    "cli": ["jobs", "shadow"],
+# A folder may include these, base/ and the public headers, and no others. Lower layers come first.
+MAY_INCLUDE: dict[str, str] = {
+    "include": "",
+    "base": "",
+    "schema": "",
+    "dictionary": "schema",
+    "fmt-compiler": "schema dictionary",
+    "tnt-compiler": "schema dictionary",
+    "translate": "schema",
+    "files": "",
+    "store": "schema",
+    "engine": "schema store",
+    "protocol": "schema dictionary",
+    "sql": "schema dictionary store engine",
+    "backend": "schema dictionary store engine protocol sql",
+    "frontend": "schema dictionary translate protocol",
+    "runtime": "store protocol backend frontend",
+    "cics": "schema dictionary files protocol frontend runtime",
+    "admin": "store backend runtime",
+    "migrate": "schema dictionary files protocol frontend",
+    "shadow": "schema dictionary protocol frontend runtime",
+    "jobs": "schema dictionary fmt-compiler tnt-compiler files frontend runtime migrate",
+    "cli": "schema dictionary fmt-compiler tnt-compiler translate files protocol backend frontend "
+    "runtime cics admin migrate shadow jobs",
 }
 ONLY_IN = {"sqlite3.h": "store/", "libpq-fe.h": "store/"}
 INCLUDE = re.compile(r'\s*#\s*include\s*(["<])([^">]+)')
 
 
-def reachable(folder: str) -> set[str]:
+def allowed(folder: str) -> set[str]:
     """The folders whose headers `folder` may include."""
-    return {folder, "base", "include", "vsamt"}.union(*map(reachable, MAY_INCLUDE[folder]))
+    return {folder, "base", "include", "vsamt", *MAY_INCLUDE[folder].split()}
 
 
 def fault(source: str, bracket: str, header: str) -> str | None:
@@ -37,7 +44,7 @@ def fault(source: str, bracket: str, header: str) -> str | None:
     folder, target = source.split("/")[0], header.split("/")[0]
     if header in ONLY_IN and not source.startswith(ONLY_IN[header]):
         return f"only {ONLY_IN[header]} may include {header}"
-    if (bracket == '"' or target in MAY_INCLUDE) and target not in reachable(folder):
+    if (bracket == '"' or target in MAY_INCLUDE) and target not in allowed(folder):
         return f"{folder}/ may not include {header}"
     return None
 
