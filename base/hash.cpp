@@ -6,7 +6,8 @@
 
 namespace vsamt {
 
-std::uint64_t quick_hash(Bytes bytes, std::uint64_t seed) {
+[[gnu::flatten]] std::uint64_t quick_hash(Bytes bytes, std::uint64_t seed) {
+  if (seed == 0) return XXH3_64bits(bytes.data(), bytes.size());  // The same value, but sooner.
   return XXH3_64bits_withSeed(bytes.data(), bytes.size(), seed);
 }
 

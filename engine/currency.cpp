@@ -20,13 +20,10 @@ void Currency::clear() {
   sets_.assign(network_.sets().size(), {});
 }
 
-std::uint64_t Currency::watch_resets(const RecordType& type) {
-  const std::uint64_t resets = type.resets->value();
+void Currency::note_resets(const RecordType& type, std::uint64_t resets) {
   std::optional<std::uint64_t>& seen = resets_seen_[type.ordinal];
-  if (seen == resets) return resets;
   seen ? clear() : watched_.push_back(&type);
   seen = resets;
-  return resets;
 }
 
 void Currency::check_resets() {

@@ -65,12 +65,18 @@ class Currency {
   // another. This clears all currency if the type has been emptied since the last call for it, and
   // returns its count of resets. Call it before a record of the type may become current. It may
   // throw store::Retry.
-  std::uint64_t watch_resets(const RecordType& type);
+  std::uint64_t watch_resets(const RecordType& type) {
+    const std::uint64_t resets = type.resets->value();
+    if (resets_seen_[type.ordinal] != resets) note_resets(type, resets);
+    return resets;
+  }
 
   // The same for every type that has been watched, before currency is used.
   void check_resets();
 
  private:
+  void note_resets(const RecordType& type, std::uint64_t resets);
+
   const Network& network_;
   Current run_unit_;
   std::vector<Current> records_;

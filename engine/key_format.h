@@ -25,6 +25,16 @@ class KeyFormat {
 
   [[nodiscard]] bool same_in(Bytes record, Bytes other) const;
 
+  // Whether `encoded` starts with the record's key. `scratch` may be overwritten.
+  [[nodiscard]] bool is_key_of(Bytes record, Bytes encoded, Buffer& scratch) const {
+    if (plain_ && segments_.size() == 1 && record.size() >= reach_) {
+      return encoded.starts_with(Bytes(record.data() + segments_[0].offset, segments_[0].length));
+    }
+    scratch.clear();
+    append_from_record(record, scratch);
+    return encoded.starts_with(scratch);
+  }
+
   // Bytes that a short record lacks count as zeros.
   void append_from_record(Bytes record, Buffer& out) const;
 

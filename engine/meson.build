@@ -19,6 +19,6 @@ engine_libs += static_library(
     'updater.cpp',
   ),
   dependencies: engine_deps,
-  kwargs: unit,
+  kwargs: request_path_unit,
 )
 engine_dep = declare_dependency(link_with: engine_libs, dependencies: engine_deps)

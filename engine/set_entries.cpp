@@ -141,12 +141,6 @@ void start_entry(const Membership& member, Serial owner, Bytes data, Buffer& ent
   if (member.key.encoded_length() < set.key_width) entry.resize(set.owner_width + set.key_width);
 }
 
-bool matches_entry(const Membership& member, Bytes entry, Bytes data, Buffer& scratch) {
-  scratch.clear();
-  member.key.append_from_record(data, scratch);
-  return entry.substr(member.set->owner_width).starts_with(scratch);
-}
-
 void finish_entry(const SetType& set, std::uint64_t stamp, Buffer& entry) {
   if (set.stamp_width != 0) append_big_endian(entry, set.stamp_width, stamp);
 }

@@ -30,8 +30,10 @@ void finish_entry(const SetType& set, std::uint64_t stamp, Buffer& entry);
 [[nodiscard]] bool find_entry(const Membership& member, DbKey key, Buffer& entry);
 
 // Whether a record has the sort key of the entry that led to it. `scratch` is overwritten.
-[[nodiscard]] bool matches_entry(const Membership& member, Bytes entry, Bytes data,
-                                 Buffer& scratch);
+[[nodiscard]] inline bool matches_entry(const Membership& member, Bytes entry, Bytes data,
+                                        Buffer& scratch) {
+  return member.key.is_key_of(data, entry.substr(member.set->owner_width), scratch);
+}
 
 // The stamp of a member that joins now. `beside` is the entry of current of set, or empty for the
 // owner, and matters to the orders NEXT and PRIOR, which may restamp other members to make room.

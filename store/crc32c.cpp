@@ -33,6 +33,12 @@ std::uint64_t little_endian_word(const char* bytes) {
   const char* next = bytes.data();
   const char* const end = next + bytes.size();
   std::uint64_t wide = ~before;
+  for (; end - next >= 32; next += 32) {
+#pragma GCC unroll 4
+    for (int at = 0; at < 32; at += 8) {
+      wide = __builtin_ia32_crc32di(wide, little_endian_word(next + at));
+    }
+  }
   for (; end - next >= 8; next += 8) wide = __builtin_ia32_crc32di(wide, little_endian_word(next));
   auto crc = static_cast<std::uint32_t>(wide);
   for (; next != end; ++next) crc = __builtin_ia32_crc32qi(crc, static_cast<std::uint8_t>(*next));

@@ -11,5 +11,5 @@ backend_libs += static_library(
     'vsam_file.cpp',
   ),
   dependencies: backend_deps,
-  kwargs: unit,
+  kwargs: request_path_unit,
 )

@@ -2,5 +2,5 @@ frontend_libs += static_library(
   'frontend_acb',
   files('acb.cpp', 'monitor.cpp', 'rpl.cpp'),
   dependencies: frontend_deps,
-  kwargs: unit,
+  kwargs: request_path_unit,
 )

@@ -350,7 +350,9 @@ Status CobolFile::change(const char* verb, std::optional<Bytes> record, bool aft
   return status;
 }
 
-protocol::Options CobolFile::options_for(Mode mode, Intent intent) const {
+// Inlined, since returning a struct of bytes in registers stalls the processor.
+[[gnu::always_inline]] inline protocol::Options CobolFile::options_for(Mode mode,
+                                                                       Intent intent) const {
   const bool keyed = is_indexed() || is_relative();
   return {.addressing = keyed ? protocol::Addressing::key : protocol::Addressing::address,
           .mode = mode,

@@ -17,7 +17,7 @@ cobol_lib = static_library(
     'whole_file.cpp',
   ),
   dependencies: frontend_dep,
-  kwargs: unit,
+  kwargs: request_path_unit,
 )
 # What stands in for libcob's functions. The command, which shadows files, must not have these.
 cobol_entry_lib = static_library(
@@ -31,6 +31,6 @@ cobol_entry_lib = static_library(
     'symbolic_libcob.cpp',
   ),
   dependencies: frontend_dep,
-  kwargs: unit,
+  kwargs: request_path_unit,
 )
 entry_point_libs += [cobol_lib, cobol_entry_lib]

@@ -2,5 +2,5 @@ store_libs += static_library(
   'store_btree',
   files('page_cache.cpp', 'paged_index.cpp', 'tree_check.cpp'),
   dependencies: store_deps,
-  kwargs: unit,
+  kwargs: request_path_unit,
 )

@@ -31,12 +31,10 @@ void CounterRows::forget() {
   changed_.clear();
 }
 
-std::uint64_t CounterRows::Cached::value() {
-  if (state_ == State::unknown) {
-    value_ = rows_.read_.run(id_) ? rows_.read_.take_number() : 0;
-    rows_.checksums_.confirm(id_, checksum_of_counter(value_));
-    state_ = State::clean;
-  }
+std::uint64_t CounterRows::Cached::load() {
+  value_ = rows_.read_.run(id_) ? rows_.read_.take_number() : 0;
+  rows_.checksums_.confirm(id_, checksum_of_counter(value_));
+  state_ = State::clean;
   return value_;
 }
 

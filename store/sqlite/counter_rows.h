@@ -23,7 +23,7 @@ class CounterRows {
    public:
     Cached(CounterRows& rows, std::uint64_t id) : rows_(rows), id_(id) {}
 
-    std::uint64_t value() override;
+    std::uint64_t value() override { return state_ == State::unknown ? load() : value_; }
     void set(std::uint64_t value) override;
     void add(std::int64_t amount) override { set(value() + amount); }
     std::uint64_t take() override {
@@ -34,6 +34,8 @@ class CounterRows {
    private:
     friend class CounterRows;
     enum class State { unknown, clean, changed };
+
+    [[gnu::noinline]] std::uint64_t load();
 
     CounterRows& rows_;
     std::uint64_t id_;

@@ -19,7 +19,7 @@ constexpr std::string_view progress_name = "checksums";
 
 std::string RowPlace::table_name() const {
   if (table == counters) return "vsamt_counters";
-  return table == pages ? "vsamt_pages" : SharedTable(ObjectId{table - first_shelf}).name;
+  return table == pages ? "vsamt_pages" : SharedTable(ObjectId{table - first_shared_table}).name;
 }
 
 RowChecksums::RowChecksums(SqliteConnection& connection, FormatNumber& format,
@@ -82,10 +82,12 @@ RowChecksums::Shortcut RowChecksums::find_block(PageId id) {
 }
 
 void ChecksumArray::set(std::uint64_t number, Checksum checksum) {
-  if (get(number) == checksum) return;
+  Page& block = block_of(number);
+  char* const place = &block.bytes[number % ChecksumBlocks::capacity * sizeof checksum];
+  if (checksum_at(place) == checksum) return;
   const Checksum stored = htobe32(checksum);
-  std::memcpy(entry(number), &stored, sizeof stored);
-  all_.cache_.change(block_of(number));
+  std::memcpy(place, &stored, sizeof stored);
+  all_.cache_.change(block);
 }
 
 void ChecksumArray::clear() { all_.cache_.erase_range(id_of(0), id_of(highest_block)); }
@@ -93,7 +95,7 @@ void ChecksumArray::clear() { all_.cache_.erase_range(id_of(0), id_of(highest_bl
 RowPlace ChecksumArray::place_of(std::uint64_t number) const {
   if (kind_ == Kind::counters) return {RowPlace::counters, number};
   if (kind_ == Kind::index) return {RowPlace::pages, raw(page_of(raw(object_), number))};
-  return {RowPlace::first_shelf + raw(object_) % shared_table_count,
+  return {RowPlace::first_shared_table + raw(object_) % shared_table_count,
           SharedTable::base_of(object_) + number};
 }
 

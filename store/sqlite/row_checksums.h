@@ -24,8 +24,8 @@ namespace vsamt::store::sqlite {
 struct RowPlace {
   static constexpr std::uint32_t counters = 0;
   static constexpr std::uint32_t pages = 1;
-  static constexpr std::uint32_t first_shelf = 2;
-  static constexpr std::uint32_t end = first_shelf + shared_table_count;
+  static constexpr std::uint32_t first_shared_table = 2;
+  static constexpr std::uint32_t end = first_shared_table + shared_table_count;
 
   std::uint32_t table = counters;
   std::uint64_t id = 0;
@@ -91,12 +91,15 @@ class ChecksumArray {
   ChecksumArray(RowChecksums& all, Kind kind, ObjectId object)
       : all_(all), kind_(kind), object_(object) {}
 
-  [[nodiscard]] Checksum get(std::uint64_t number) {
-    Checksum stored;
-    std::memcpy(&stored, entry(number), sizeof stored);
-    return be32toh(stored);
+  [[nodiscard]] Checksum get(std::uint64_t number) { return checksum_at(entry(number)); }
+
+  // Starts to fetch a checksum from memory. The result is for `confirm`, and holds until the next
+  // call on any array.
+  [[nodiscard]] const char* prefetch(std::uint64_t number) {
+    const char* const place = entry(number);
+    __builtin_prefetch(place);
+    return place;
   }
-  void prefetch(std::uint64_t number) { __builtin_prefetch(entry(number)); }
   void set(std::uint64_t number, Checksum checksum);
   void clear();
 
@@ -107,8 +110,9 @@ class ChecksumArray {
   }
 
   // `found` is the checksum of what was read, or no_checksum if nothing was there.
-  void confirm(std::uint64_t number, Checksum found) {
-    if (get(number) != found) fail_unless_unconverted(number, found);
+  void confirm(std::uint64_t number, Checksum found) { confirm(number, found, entry(number)); }
+  void confirm(std::uint64_t number, Checksum found, const char* prefetched) {
+    if (checksum_at(prefetched) != found) fail_unless_unconverted(number, found);
   }
   void confirm_present(std::uint64_t number);
 
@@ -127,6 +131,11 @@ class ChecksumArray {
   static_assert(highest_number / ChecksumBlocks::capacity < highest_block);
   static_assert(page_number_bits == serial_bits);
 
+  [[nodiscard]] static Checksum checksum_at(const char* place) {
+    Checksum stored;
+    std::memcpy(&stored, place, sizeof stored);
+    return be32toh(stored);
+  }
   [[nodiscard]] PageId id_of(std::uint64_t block) const {
     return PageId{(std::uint64_t{raw(kind_)} << 32 | raw(object_)) << block_number_bits | block};
   }

@@ -26,7 +26,7 @@ class RowScan {
 
   [[nodiscard]] std::uint64_t id() { return rows_.number(0); }
   [[nodiscard]] std::size_t size() { return is_counter() ? 0 : rows_.bytes(1).size(); }
-  [[nodiscard]] bool is_record() const { return table_ >= RowPlace::first_shelf; }
+  [[nodiscard]] bool is_record() const { return table_ >= RowPlace::first_shared_table; }
 
   // One bit turns a blob into text, whose positions SQL counts in characters.
   [[nodiscard]] bool has_wrong_type() { return is_record() && !rows_.is_blob(1); }
@@ -40,7 +40,7 @@ class RowScan {
     return is_counter() ? ArrayKind::counters : is_record() ? ArrayKind::data : ArrayKind::index;
   }
   [[nodiscard]] ObjectId object() {
-    if (is_record()) return SharedTable::table_at(table_ - RowPlace::first_shelf, id());
+    if (is_record()) return SharedTable::table_at(table_ - RowPlace::first_shared_table, id());
     return ObjectId{static_cast<std::uint32_t>(id() >> page_number_bits)};
   }
 
@@ -122,7 +122,7 @@ void erase_wrong_counters(SqliteConnection& connection, RowChecksums& checksums)
 }
 
 void accept_rows(SqliteConnection& connection, RowChecksums& checksums) {
-  for (RowPlace shared_table{RowPlace::first_shelf}; shared_table.table != RowPlace::end;
+  for (RowPlace shared_table{RowPlace::first_shared_table}; shared_table.table != RowPlace::end;
        ++shared_table.table) {
     if (!is_defined(connection, shared_table.table_name())) continue;
     connection.execute("UPDATE " + shared_table.table_name() +

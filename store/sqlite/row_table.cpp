@@ -79,10 +79,10 @@ std::optional<Bytes> RowTable::read(Serial row) {
   if (erased_.contains(row)) return std::nullopt;
 
   cached_row_ = no_row;
-  data_checksums_.prefetch(raw(row));
+  const char* const expected = data_checksums_.prefetch(raw(row));
   BlobCursor* const cursor = seek(row);
   if (cursor) read_whole(*cursor, data_);
-  data_checksums_.confirm(raw(row), cursor ? checksum_of(data_) : no_checksum);
+  data_checksums_.confirm(raw(row), cursor ? checksum_of(data_) : no_checksum, expected);
   if (!cursor) return std::nullopt;
   cached_row_ = row;
   return data_;

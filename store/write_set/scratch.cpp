@@ -3,6 +3,7 @@
 #include <fcntl.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <cstdlib>
 #include <utility>
@@ -14,6 +15,8 @@ namespace vsamt::store::shared {
 namespace {
 
 constexpr std::size_t length_width = 4;
+constexpr std::size_t worth_keeping = 64 << 10;
+constexpr std::size_t most_reserved = 4 << 20;
 
 Error spill_failure(const std::string& folder) {
   const Error cause = system_error(folder, "keep a large transaction's changes there");
@@ -60,6 +63,10 @@ std::uint64_t ScratchLog::append(Bytes bytes) {
     spilled_ += tail_.size();
     tail_.clear();
   }
+  // Growing step by step would copy, and touch twice the memory. Untouched pages cost nothing.
+  if (tail_.size() + bytes.size() > worth_keeping && tail_.capacity() < most_reserved) {
+    tail_.reserve(std::min(most_bytes_, most_reserved));
+  }
   const std::uint64_t offset = spilled_ + tail_.size();
   append_big_endian(tail_, length_width, bytes.size());
   tail_ += bytes;
@@ -79,7 +86,6 @@ void ScratchLog::read(std::uint64_t offset, Buffer& bytes) const {
 }
 
 void ScratchLog::clear() {
-  constexpr std::size_t worth_keeping = 64 << 10;
   file_.discard();
   spilled_ = 1;
   tail_.clear();
