@@ -18,6 +18,11 @@ bash_completion = custom_target(
 )
 
 install_data('vsamt-cv@.service', install_dir: 'lib' / 'systemd' / 'system')
-install_data('..' / 'README.md', '..' / 'LICENSE', install_dir: doc_folder)
+install_data(
+  '..' / 'README.md',
+  '..' / 'CONTRIBUTING.md',
+  '..' / 'LICENSE',
+  install_dir: doc_folder,
+)
 install_subdir('..' / 'docs', install_dir: doc_folder)
 install_subdir('..' / 'examples', install_dir: doc_folder)

@@ -8,7 +8,7 @@
 #include "protocol/channel.h"
 #include "protocol/remote/socket.h"
 
-// What a client and the central version say to each other (docs/guides/central-version.md).
+// What a client and the central version say to each other (docs/internals/central-version.md).
 //
 // The client sends a Greeting, and after that frames of a Call and its arguments. The server
 // answers with any number of `part` frames and then one `done` or `failed`. Values are in the

@@ -2,7 +2,7 @@
 
 #include "store/store.h"
 
-// The schema vsamt_store, and its version stamp (docs/guides/postgresql.md).
+// The schema vsamt_store, and its version stamp (docs/internals/postgresql-format.md).
 namespace vsamt::store::postgres {
 
 inline constexpr std::uint64_t schema_version = 2;

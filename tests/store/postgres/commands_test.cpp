@@ -43,7 +43,7 @@ TEST_CASE_FIXTURE(Migrated, "neither vsamt sql nor another tool can write") {
   CHECK(vsamt({"sql", "--csv", "SELECT count(*) FROM pay_acct"}).out == "count\n2\n");
 }
 
-TEST_CASE_FIXTURE(Migrated, "format 2 is stored as docs/guides/postgresql.md says") {
+TEST_CASE_FIXTURE(Migrated, "format 2 is stored as its page in docs/internals says") {
   const char* const sql =
       "SELECT format,id>>36,id%4096,key,substr(data,1,4),(SELECT count(*)FROM vsamt_store.entries)"
       "FROM vsamt_store.state,vsamt_store.records ORDER BY id";
