@@ -82,7 +82,8 @@ TEST_CASE("every rule has a row in the conformance table, and the tests that the
     if (!path.ends_with("_test.cpp")) continue;
     const std::string built = read_file(entry.path().parent_path() / "meson.build");
     CHECK(built == Containing{"'" + entry.path().filename().string() + "'"});
-    collect(proofs, path.substr(root.size(), path.size() - root.size() - 9), read_file(path));
+    const std::string name = entry.path().parent_path().filename() / entry.path().filename();
+    collect(proofs, name.substr(0, name.rfind("_test.cpp")), read_file(path));
   }
   CHECK(faults(read_file(source_path("docs/reference/conformance.md")), rules, proofs) == "");
 }
