@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Fail, with file and line, on an include that points the wrong way (docs/internals/architecture.md)."""
+"""Fail, with file and line, on an include that points the wrong way."""
 
 import re
 import sys

@@ -11,6 +11,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 TIDY = ["clang-tidy", "--quiet", f"--config-file={ROOT / '.clang-tidy'}"]
+GCC_OPTIONS_PASS = ["--extra-arg=-Wno-unknown-warning-option", "--extra-arg=-Qunused-arguments"]
 
 
 def sources_of(unit: Path) -> list[Path]:
@@ -26,7 +27,7 @@ def commands_for(build: Path) -> list[list[str]]:
     # Findings in the files that a unity file includes count as findings in headers.
     tidy = [*TIDY, f"--header-filter=^(\\.\\./|{re.escape(str(ROOT))}/)"]
     commands = [
-        [*tidy, "-p", str(build), "--extra-arg=-Wno-unknown-warning-option", str(unit)]
+        [*tidy, "-p", str(build), *GCC_OPTIONS_PASS, str(unit)]
         for unit in sorted(units, key=lambda unit: -len(sources_of(unit)))
     ]
     built = {source for unit in units for source in sources_of(unit)}

@@ -111,8 +111,8 @@ TEST_CASE("plain files fare as they do without vsamt") {
   for (const char* script :
        {"print aa ONE drop aa drop aa", "commit - rollback - print aa ONE commit - drop aa",
         "new book ONE print aa ONE show book drop aa",
-        "print aa ONE exist aa copy aa bb rename bb cc C$FILEINFO cc C$COPY cc dd C$DELETE dd "
-        "CBL_OPEN_FILE cc CBL_CREATE_FILE ee exist ee delete ee drop cc",
+        ("print aa ONE exist aa copy aa bb rename bb cc C$FILEINFO cc C$COPY cc dd C$DELETE dd "
+         "CBL_OPEN_FILE cc CBL_CREATE_FILE ee exist ee delete ee drop cc"),
         "print aa ONE sort aa bb exist bb sort missing bb exist bb sort aa nowhere/bb"}) {
     Rig rig;
     expect_as_alone(rig, script);
