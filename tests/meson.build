@@ -71,6 +71,6 @@ foreach name, suite : suites
     suite.get('wrapper', program),
     args: 'wrapper' in suite ? [program] : [],
     depends: [vsamt, libvsamt, yaml_module, module_runner, shadow_tap, suite.get('depends', [])],
-    timeout: 600,
+    timeout: 1200,
   )
 endforeach

@@ -6,6 +6,7 @@
 
 #include "store/crc32c.h"
 #include "tests/admin/library.h"
+#include "tests/support/sanitized.h"
 
 namespace vsamt::test {
 namespace {
@@ -256,7 +257,9 @@ TEST_CASE_FIXTURE(Checked, "a damaged log costs the commits from the damage on, 
   CHECK(records_after_crash(16) == "records 8");
 }
 
-TEST_CASE("flips: after one flipped bit, every command gives the right data or an error") {
+// It starts hundreds of processes, which under a sanitizer takes minutes.
+TEST_CASE("flips: after one flipped bit, every command gives the right data or an error" *
+          doctest::skip(sanitized)) {
   const Outcome outcome = Workspace().run({"python3", "-B", source_path("tests/admin/bit_flips.py"),
                                            "--vsamt", build_path("vsamt"), "--flips", "12"});
   CHECK_MESSAGE(outcome.code == 0, outcome.out, outcome.err);

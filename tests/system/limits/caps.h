@@ -6,19 +6,12 @@
 #include <vector>
 
 #include "tests/support/check.h"
+#include "tests/support/sanitized.h"
 #include "tests/support/workspace.h"
 
 // Caps on memory and CPU time. AddressSanitizer reserves terabytes, so under it only time is
 // capped.
 namespace vsamt::test {
-
-#if defined(__SANITIZE_ADDRESS__)
-inline constexpr bool sanitized = true;
-#elif defined(__has_feature)
-inline constexpr bool sanitized = __has_feature(address_sanitizer);
-#else
-inline constexpr bool sanitized = false;
-#endif
 
 class CappedWorkspace : public Workspace {
  public:
